@@ -1,0 +1,63 @@
+import {
+  derContent,
+  derUnsigned,
+  readDer,
+  readDerElements,
+  SEQUENCE,
+  writeDer,
+  writeDerUnsigned,
+} from '../encoding/der.js';
+import { expectOption } from '../encoding/option.js';
+import { integerIn } from '../encoding/shape.js';
+import { attempt, refuse } from '../problem/error.js';
+import { quote } from '../problem/quote.js';
+
+/** The bytes in a P-521 scalar, the largest. */
+const MAX_SIZE = 66;
+
+/**
+ * Rewrites an ECDSA signature from r‖s (IEEE P1363, as in JWS and COSE) to DER (as in X.509 and OpenSSL).
+ *
+ * @example
+ * ```js
+ * import { p1363ToDer } from 'attestary/ecdsa';
+ *
+ * console.log(p1363ToDer(new Uint8Array(64).fill(1)).length); // 70
+ * ```
+ */
+export function p1363ToDer(signature: Uint8Array): Uint8Array {
+  const size = signature instanceof Uint8Array ? signature.length / 2 : 0;
+  if (!Number.isInteger(size) || size < 1 || size > MAX_SIZE) {
+    refuse('malformed', `The signature is ${quote(signature)}; expected r and s of equal length, 64 bytes for P-256.`);
+  }
+  return writeDer(SEQUENCE, writeDerUnsigned(signature.subarray(0, size)), writeDerUnsigned(signature.subarray(size)));
+}
+
+/**
+ * Rewrites an ECDSA signature from strict DER to r‖s.
+ *
+ * @param size The bytes in each of r and s: 32 for P-256 and secp256k1, 48 for P-384, 66 for P-521.
+ *
+ * @example
+ * ```js
+ * import { derToP1363 } from 'attestary/ecdsa';
+ *
+ * console.log(derToP1363(Buffer.from('3006020101020102', 'hex'), 32).length); // 64
+ * ```
+ */
+export function derToP1363(der: Uint8Array, size: number): Uint8Array {
+  expectOption(integerIn(1, MAX_SIZE), size, 'size');
+  if (!(der instanceof Uint8Array)) refuse('malformed', `The signature is ${quote(der)}; expected bytes.`);
+  const integers = readDerElements(derContent(readDer(der), SEQUENCE)).map(derUnsigned);
+  if (integers.length !== 2 || integers.some(({ length }) => length === 0 || length > size)) {
+    refuse('malformed', `The DER signature does not hold two positive integers of at most ${size} bytes.`);
+  }
+  const signature = Buffer.alloc(2 * size);
+  for (const [index, integer] of integers.entries()) signature.set(integer, (index + 1) * size - integer.length);
+  return signature;
+}
+
+/** r‖s from a signature in either form, or `undefined` when it is in neither. */
+export function toP1363(signature: Uint8Array, size: number): Uint8Array | undefined {
+  return signature.length === 2 * size ? signature : attempt(() => derToP1363(signature, size));
+}

@@ -1,0 +1,86 @@
+import { isObject } from '../encoding/json.js';
+import { expectOption, parseOption } from '../encoding/option.js';
+import { anyObject, formatPath } from '../encoding/shape.js';
+import { problemsOf, refuse } from '../problem/error.js';
+import { quote } from '../problem/quote.js';
+import type { Algorithm } from './algorithms.js';
+import { importPublicKey, type Jwk, type Key, type KeyInput } from './keys.js';
+
+/** A JSON Web Key Set (RFC 7517 section 5). */
+export interface Jwks {
+  keys: readonly Jwk[];
+}
+
+/** Trusted public keys: a JWKS, or keys by id. */
+export type KeysInput = Jwks | Readonly<Record<string, KeyInput>>;
+
+interface Member {
+  id: string | undefined;
+  key?: Key;
+  /** Why the key cannot be used. It is kept to explain a later miss. */
+  unusable?: string;
+}
+
+export type KeySet = readonly Member[];
+
+/** Bounds the signature checks that one token can cause. */
+const MAX_CANDIDATES = 16;
+
+function readJwk(jwk: unknown, isPublished: boolean): Member {
+  const id = isObject(jwk) && typeof jwk.kid === 'string' ? jwk.kid : undefined;
+  if (!isObject(jwk)) return { id, unusable: 'It is not an object.' };
+  if (isPublished && jwk.d !== undefined) {
+    return { id, unusable: 'Its private half is published with it, so anyone can sign. The issuer must replace it.' };
+  }
+  try {
+    return { id, key: importPublicKey(jwk) };
+  } catch (error) {
+    return { id, unusable: problemsOf(error)[0]?.message };
+  }
+}
+
+/** Reads an issuer's JWKS. One unusable key does not spoil the others. */
+export function readPublishedJwks(document: unknown): KeySet {
+  if (!isObject(document) || !Array.isArray(document.keys)) {
+    refuse('malformed', 'The document is not a JWKS; expected an object with a "keys" array.');
+  }
+  return document.keys.map((jwk) => readJwk(jwk, true));
+}
+
+/** Reads a caller's {@link KeysInput}. A key that is named by id and cannot be used is the caller's mistake. */
+export function readKeysOption(value: unknown, name: string): KeySet {
+  const given = expectOption(anyObject, value, name);
+  if (Array.isArray(given.keys)) return given.keys.map((jwk) => readJwk(jwk, false));
+  if (typeof given.kty === 'string') return [readJwk(given, false)];
+  return Object.keys(given).map((id) => ({
+    id,
+    key: parseOption(formatPath([id], name), () => importPublicKey(given[id])),
+  }));
+}
+
+/** The keys that may have made a signature. Where the signature or a key has no id, the algorithm alone decides. */
+export function keysFor(set: KeySet, id: string | undefined, algorithm: Algorithm): Key[] {
+  const found: Key[] = [];
+  for (const member of set) {
+    const isNamed = id === undefined || member.id === undefined || member.id === id;
+    if (isNamed && member.key?.algorithms.includes(algorithm) && found.length < MAX_CANDIDATES) found.push(member.key);
+  }
+  return found;
+}
+
+/** Says why {@link keysFor} found nothing. `source` names the set: a URL, or "the keys option". */
+export function explainMissingKey(set: KeySet, id: string | undefined, algorithm: Algorithm, source: string): string {
+  const named = set.find((member) => member.id === id) ?? set.find((member) => !member.id && member.unusable);
+  const label = id === undefined ? 'The key' : `The key ${quote(id)}`;
+  if (named?.unusable) return `${label} in ${source} cannot be used. ${named.unusable}`;
+  if (named?.key) return `${label} in ${source} is for ${named.key.algorithms.join(', ')}, not ${algorithm}.`;
+  const ids = set.flatMap((member) => (member.id === undefined ? [] : [quote(member.id)]));
+  const held = ids.length > 0 ? `, which has ${ids.slice(0, 5).join(', ')}${ids.length > 5 ? ' and more' : ''}` : '';
+  return `There is no ${algorithm} key${id === undefined ? '' : ` with the id ${quote(id)}`} in ${source}${held}.`;
+}
+
+/** As {@link keysFor}, but finding none is a refusal. */
+export function requireKeys(set: KeySet, id: string | undefined, algorithm: Algorithm, source: string): Key[] {
+  const keys = keysFor(set, id, algorithm);
+  return keys.length > 0 ? keys : refuse('key_not_found', explainMissingKey(set, id, algorithm, source));
+}

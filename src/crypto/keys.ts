@@ -1,0 +1,160 @@
+import { createPrivateKey, createPublicKey, type JsonWebKey, KeyObject } from 'node:crypto';
+import { fromAnyBase64, toBase64url, toHex } from '../encoding/base-n.js';
+import { BoundedMap } from '../encoding/bounded-map.js';
+import { isObject, ownMember } from '../encoding/json.js';
+import { AttestaryError, refuse } from '../problem/error.js';
+import { quote, reasonOf } from '../problem/quote.js';
+import { type Algorithm, algorithmNamed, algorithmsOf } from './algorithms.js';
+
+/** A JSON Web Key (RFC 7517). */
+export interface Jwk {
+  kty?: string;
+  kid?: string;
+  alg?: string;
+  use?: string;
+  key_ops?: readonly string[];
+  crv?: string;
+  x?: string;
+  y?: string;
+  n?: string;
+  e?: string;
+  d?: string;
+}
+
+/** A JWK, PEM text (a key or a certificate), or a KeyObject. */
+export type KeyInput = Jwk | string | KeyObject;
+
+/** A key that passed the checks of this module, and the algorithms that it may be used with. */
+export interface Key {
+  readonly object: KeyObject;
+  readonly algorithms: readonly Algorithm[];
+}
+
+const MIN_RSA_BITS = 2048;
+const COORDINATE_BYTES: Record<string, number> = { 'P-256': 32, 'P-384': 48, 'P-521': 66, secp256k1: 32 };
+
+/**
+ * The y coordinates of Ed25519's points of small order, with the two that wrap around the field. OpenSSL takes them
+ * as keys, and anyone can sign for such a key.
+ */
+const SMALL_ORDER_Y = new Set([
+  '00'.repeat(32),
+  `01${'00'.repeat(31)}`,
+  ...['ec', 'ed', 'ee'].map((low) => `${low}${'ff'.repeat(30)}7f`),
+  '26e8958fc2b227b045c3f489f2ef98f0d5dfac05d3c63339b13802886d53fc05',
+  'c7176a703d4dd84fba3c0b760d10670f2a2053fa2c39ccc64ec7fd7792ac037a',
+]);
+
+/** Importing costs more than a signature check. The cache goes by content, so no caller can affect another by it. */
+const byContent = new BoundedMap<string, Key>(1024);
+const byObject = new WeakMap<KeyObject, Key>();
+const MAX_CACHED_LENGTH = 8192;
+
+/** A key to verify with. Of a private key, the public half is taken. */
+export function importPublicKey(input: unknown): Key {
+  if (input instanceof KeyObject) {
+    const key = byObject.get(input) ?? vet(() => (input.type === 'private' ? createPublicKey(input) : input));
+    byObject.set(input, key);
+    return key;
+  }
+  if (typeof input === 'string') {
+    const create = (): KeyObject => createPublicKey(input.trim());
+    return input.includes('PRIVATE KEY') ? vet(create) : cached(`PEM ${input}`, create);
+  }
+  if (!isObject(input)) refuse('malformed', `The key is ${quote(input)}; expected a JWK, PEM text or a KeyObject.`);
+  const { kty, crv, x, y, n, e } = input;
+  const content = JSON.stringify([kty, crv, x, y, n, e]);
+  const key = cached(content, () => createPublicKey({ key: publicMembers(input), format: 'jwk' }));
+  return restrict(key, input, 'verify');
+}
+
+/** A key to sign with. */
+export function importPrivateKey(input: unknown): Key {
+  const key = vet(() => {
+    if (input instanceof KeyObject) return input;
+    if (typeof input === 'string') return createPrivateKey(input.trim());
+    return createPrivateKey({ key: input as JsonWebKey, format: 'jwk' });
+  });
+  if (key.object.type !== 'private') refuse('malformed', 'The key is a public one; signing needs the private key.');
+  return isObject(input) ? restrict(key, input, 'sign') : key;
+}
+
+/** The public half as a JWK, with the members that define the key and no others. */
+export function publicJwk({ object }: Key): Jwk {
+  return (object.type === 'private' ? createPublicKey(object) : object).export({ format: 'jwk' });
+}
+
+function cached(content: string, create: () => KeyObject): Key {
+  const known = byContent.get(content);
+  if (known) return known;
+  const key = vet(create);
+  if (content.length <= MAX_CACHED_LENGTH) byContent.set(content, key);
+  return key;
+}
+
+function vet(create: () => KeyObject): Key {
+  let object: KeyObject;
+  try {
+    object = create();
+  } catch (error) {
+    if (error instanceof AttestaryError) throw error;
+    refuse('malformed', `The key cannot be read (${reasonOf(error)}); expected a JWK, PEM text or a KeyObject.`);
+  }
+  const key = { object, algorithms: algorithmsOf(object) };
+  const { modulusLength = MIN_RSA_BITS, publicExponent = 3n, namedCurve } = object.asymmetricKeyDetails ?? {};
+  if (key.algorithms.length === 0) {
+    const type = namedCurve ?? object.asymmetricKeyType ?? object.type;
+    refuse(
+      'algorithm_unsupported',
+      `The key's type is ${type}; expected P-256, P-384, P-521, secp256k1, Ed25519 or RSA.`,
+    );
+  }
+  if (modulusLength < MIN_RSA_BITS) {
+    refuse('algorithm_unsupported', `The RSA key has ${modulusLength} bits; expected ${MIN_RSA_BITS} or more.`);
+  }
+  if (publicExponent < 3n || hasSmallOrder(key)) {
+    refuse('algorithm_unsupported', 'The key is degenerate: anyone can make signatures that it accepts.');
+  }
+  return key;
+}
+
+function hasSmallOrder(key: Key): boolean {
+  if (key.object.asymmetricKeyType !== 'ed25519') return false;
+  const point = Buffer.from(publicJwk(key).x ?? '', 'base64url');
+  point.writeUInt8(point.readUInt8(31) & 0x7f, 31);
+  return SMALL_ORDER_Y.has(toHex(point));
+}
+
+function publicMembers({ kty, crv, x, y, n, e }: Record<string, unknown>): JsonWebKey {
+  if (kty === 'RSA') return { kty, n: readMember(n), e: readMember(e) };
+  if (kty === 'OKP' && crv === 'Ed25519') return { kty, crv, x: readMember(x) };
+  const size = kty === 'EC' && typeof crv === 'string' ? ownMember(COORDINATE_BYTES, crv) : undefined;
+  if (size) return { kty: 'EC', crv: String(crv), x: readMember(x, size), y: readMember(y, size) };
+  return refuse(
+    'algorithm_unsupported',
+    `The JWK has kty ${quote(kty)} and crv ${quote(crv)}; expected EC, Ed25519 or RSA.`,
+  );
+}
+
+/** With `size`, mends a coordinate that a big-integer library wrote with a zero byte too few or too many. */
+function readMember(value: unknown, size?: number): string {
+  const bytes = typeof value === 'string' ? fromAnyBase64(value) : undefined;
+  if (!bytes) refuse('malformed', `A member of the JWK is ${quote(value)}; expected base64url.`);
+  if (!size || bytes.length === size) return toBase64url(bytes);
+  if (bytes.length < size) return toBase64url(Buffer.concat([Buffer.alloc(size - bytes.length), bytes]));
+  return toBase64url(bytes[0] === 0 ? bytes.subarray(1) : bytes);
+}
+
+/** Holds a JWK to what its own `use`, `key_ops` and `alg` allow. */
+function restrict(key: Key, { use, key_ops, alg }: Record<string, unknown>, operation: 'sign' | 'verify'): Key {
+  const allowsOperation = !Array.isArray(key_ops) || key_ops.includes(operation) || key_ops.includes('sign');
+  if ((use ?? 'sig') !== 'sig' || !allowsOperation) {
+    refuse('algorithm_unsupported', `The JWK's use or key_ops says that it is not meant to ${operation}.`);
+  }
+  if (alg === undefined || alg === null) return key;
+  const algorithm = algorithmNamed(alg);
+  if (!algorithm || !key.algorithms.includes(algorithm)) {
+    refuse('algorithm_unsupported', `The JWK's alg is ${quote(alg)}; expected ${key.algorithms.join(' or ')}.`);
+  }
+  return key.algorithms.length === 1 ? key : { object: key.object, algorithms: [algorithm] };
+}

@@ -1,0 +1,73 @@
+import { type SignKeyObjectInput, sign, verify } from 'node:crypto';
+import { attempt, refuse } from '../problem/error.js';
+import { ALGORITHMS, type Algorithm } from './algorithms.js';
+import { derToP1363 } from './ecdsa.js';
+import type { Key } from './keys.js';
+
+export type Awaitable<T> = T | Promise<T>;
+
+/**
+ * Checks one signature; ECDSA ones are r‖s. Formats take this as an argument, so that the facade can choose between
+ * the calling thread, the thread pool and its cache. The answer may be a promise: always await it.
+ */
+export type SignatureCheck = (
+  algorithm: Algorithm,
+  key: Key,
+  data: Uint8Array,
+  signature: Uint8Array,
+) => Awaitable<boolean>;
+
+function keyWithOptions(algorithm: Algorithm, { object }: Key): SignKeyObjectInput {
+  const { options } = ALGORITHMS[algorithm];
+  return { key: object, dsaEncoding: options?.dsaEncoding, padding: options?.padding, saltLength: options?.saltLength };
+}
+
+/** node:crypto picks the scheme by the key's type, so a key of another type must never reach it. */
+function fits(algorithm: Algorithm, key: Key, signature: Uint8Array): boolean {
+  const length =
+    ALGORITHMS[algorithm].signatureBytes ?? Math.ceil((key.object.asymmetricKeyDetails?.modulusLength ?? 0) / 8);
+  return key.algorithms.includes(algorithm) && signature.length === length;
+}
+
+/** A {@link SignatureCheck} on the calling thread. */
+export function verifySignature(algorithm: Algorithm, key: Key, data: Uint8Array, signature: Uint8Array): boolean {
+  return (
+    fits(algorithm, key, signature) &&
+    verify(ALGORITHMS[algorithm].hash, data, keyWithOptions(algorithm, key), signature)
+  );
+}
+
+/** A {@link SignatureCheck} in the thread pool: slower alone, faster when many are in flight. */
+export function verifyInPool(
+  algorithm: Algorithm,
+  key: Key,
+  data: Uint8Array,
+  signature: Uint8Array,
+): Promise<boolean> {
+  return new Promise((resolve) => {
+    if (!fits(algorithm, key, signature)) return resolve(false);
+    verify(ALGORITHMS[algorithm].hash, data, keyWithOptions(algorithm, key), signature, (error, isValid) =>
+      resolve(!error && isValid),
+    );
+  });
+}
+
+export function createSignature(algorithm: Algorithm, key: Key, data: Uint8Array): Buffer {
+  if (!key.algorithms.includes(algorithm)) {
+    refuse('algorithm_unsupported', `The key signs ${key.algorithms.join(', ')}, not ${algorithm}.`);
+  }
+  return sign(ALGORITHMS[algorithm].hash, data, keyWithOptions(algorithm, key));
+}
+
+/** Refuses a signature that cannot be right whatever the key, and names the usual slip. */
+export function checkSignatureForm(algorithm: Algorithm, signature: Uint8Array): void {
+  const { signatureBytes, options } = ALGORITHMS[algorithm];
+  if (signatureBytes === undefined || signature.length === signatureBytes) return;
+  const found = `The signature has ${signature.length} bytes; ${algorithm} has ${signatureBytes}.`;
+  if (!options?.dsaEncoding) refuse('signature_invalid', found);
+  const size = signatureBytes / 2;
+  const remedy = attempt(() => derToP1363(signature, size))
+    ? 'It is DER: the signer must convert it to r‖s (IEEE P1363).'
+    : `The signer must write r‖s (IEEE P1363), with each half padded to ${size} bytes.`;
+  refuse('signature_invalid', `${found} ${remedy}`);
+}

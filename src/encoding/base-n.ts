@@ -1,0 +1,82 @@
+/**
+ * Strict base-N. Each decoder gives `undefined` for anything but the one spelling of some bytes, where Node's own
+ * would skip stray characters and ignore spare bits.
+ */
+
+const BASE58 = '123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz';
+
+/** Base58 takes quadratic time. This is room for an RSA-8192 key. */
+const MAX_BASE58_LENGTH = 2048;
+
+/** A view, not a copy. */
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}
+
+export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return Buffer.compare(a, b) === 0;
+}
+
+function decodeExactly(text: string, encoding: 'base64' | 'base64url'): Buffer | undefined {
+  const bytes = Buffer.from(text, encoding);
+  return bytes.toString(encoding) === text ? bytes : undefined;
+}
+
+/** RFC 4648 section 5, without padding. */
+export function fromBase64url(text: string): Buffer | undefined {
+  return decodeExactly(text, 'base64url');
+}
+
+/** RFC 4648 section 4, with padding. */
+export function fromBase64(text: string): Buffer | undefined {
+  return decodeExactly(text, 'base64');
+}
+
+/** Either alphabet but not a mix of them, with full padding or none. */
+export function fromAnyBase64(text: string): Buffer | undefined {
+  const bytes = Buffer.from(text, 'base64');
+  const spelling = bytes.toString(/[-_]/.test(text) ? 'base64url' : 'base64');
+  const length = Math.ceil((bytes.length * 4) / 3);
+  const bare = spelling.slice(0, length);
+  return text === bare || text === bare.padEnd(Math.ceil(length / 4) * 4, '=') ? bytes : undefined;
+}
+
+/** Either case, without a prefix. */
+export function fromHex(text: string): Buffer | undefined {
+  return text.length % 2 === 0 && !/[^0-9a-fA-F]/.test(text) ? Buffer.from(text, 'hex') : undefined;
+}
+
+/** The Bitcoin alphabet. */
+export function fromBase58(text: string): Buffer | undefined {
+  if (text.length > MAX_BASE58_LENGTH) return undefined;
+  let value = 0n;
+  for (const character of text) {
+    const digit = BASE58.indexOf(character);
+    if (digit < 0) return undefined;
+    value = value * 58n + BigInt(digit);
+  }
+  const digits = value === 0n ? '' : value.toString(16);
+  const zeros = text.search(/[^1]|$/);
+  return Buffer.from('00'.repeat(zeros) + (digits.length % 2 ? '0' : '') + digits, 'hex');
+}
+
+export function toBase64url(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('base64url');
+}
+
+export function toBase64(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('base64');
+}
+
+export function toHex(bytes: Uint8Array): string {
+  return asBuffer(bytes).toString('hex');
+}
+
+export function toBase58(bytes: Uint8Array): string {
+  let text = '';
+  for (let value = BigInt(`0x0${toHex(bytes)}`); value > 0n; value /= 58n) {
+    text = BASE58.charAt(Number(value % 58n)) + text;
+  }
+  const zeros = bytes.findIndex((byte) => byte !== 0);
+  return '1'.repeat(zeros < 0 ? bytes.length : zeros) + text;
+}

@@ -1,0 +1,32 @@
+/** Checks of what the caller passes. A mistake here is a `TypeError` that names the option, never a verdict. */
+import { AttestaryError, OptionError } from '../problem/error.js';
+import { quote } from '../problem/quote.js';
+import { formatPath, type Shape, shape } from './shape.js';
+import { LAST_TIME } from './time.js';
+
+/** A Date or epoch milliseconds. */
+export const instant = shape<Date | number>('a Date, or epoch milliseconds', (value) => {
+  const time = value instanceof Date ? value.getTime() : value;
+  return typeof time === 'number' && time >= 0 && time <= LAST_TIME;
+});
+
+/** `name` is the option's, or empty when `value` is the whole options object. */
+export function expectOption<T>(expected: Shape<T>, value: unknown, name = ''): T {
+  const mismatch = expected(value)?.[0];
+  if (!mismatch) return value as T;
+  const path = formatPath(mismatch.path, name);
+  // A misplaced or misspelt option may hold a private key, which must not reach a log.
+  const isSecret = typeof mismatch.found === 'string' && mismatch.found.includes('PRIVATE KEY');
+  const found = mismatch.found === undefined ? 'missing' : isSecret ? 'a private key' : quote(mismatch.found);
+  throw new OptionError(`${path ? `Option ${path} is` : 'The options are'} ${found}; expected ${mismatch.expected}.`);
+}
+
+/** Runs a parser that was written for input on an option, so that its refusal becomes a `TypeError`. */
+export function parseOption<T>(name: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    if (!(error instanceof AttestaryError)) throw error;
+    throw new OptionError(`Option ${name} cannot be used. ${error.message}`, { cause: error });
+  }
+}

@@ -1,0 +1,2 @@
+/** Codes of AIR chains and the evidence writer. */
+export type AirCode = never;

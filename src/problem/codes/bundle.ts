@@ -1,0 +1,24 @@
+/** Codes of multi-attestation bundles. */
+export type BundleCode =
+  /** The issuer, or this key of the issuer, does not attest this type. */
+  | 'type_not_allowed'
+  /** No verified entry has a type that the caller requires. */
+  | 'required_type_missing'
+  /** The bundle has no entries. */
+  | 'bundle_empty'
+  /** The caller's `require` function did not return `true` for these claims. */
+  | 'requirement_not_met'
+  /** `signed` says something that the token beside it does not. */
+  | 'payload_mismatch'
+  /** A header disagrees with the entry or record that it belongs to. */
+  | 'header_mismatch'
+  /** A `conditionHash` does not match its condition, or the conditions are not those that were asked for. */
+  | 'condition_mismatch'
+  /** Warning: the signature is good, and what it says is "no". */
+  | 'negative_verdict'
+  /** Warning: the claims carry no time, so their age cannot be known. */
+  | 'no_signed_time'
+  /** Warning: the token's `iss` is another than the issuer whose key signed it. */
+  | 'issuer_mismatch'
+  /** Warning: the issuer is not configured, and was accepted through `allowUnknownIssuers`. */
+  | 'issuer_unknown';

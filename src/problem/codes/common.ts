@@ -1,0 +1,44 @@
+/** Codes that any kind can give. */
+export type CommonCode =
+  /** The input cannot be read: broken JSON, a duplicate key, a bad encoding, a missing part. */
+  | 'malformed'
+  /** The input is larger or deeper than a stated limit. */
+  | 'limit_exceeded'
+  /** The input is of another kind than `as`, or of a kind that cannot meet a policy that was given. */
+  | 'unexpected_kind'
+  /** The input can be read, but a member is missing or has the wrong type or value. */
+  | 'schema_invalid'
+  /** The algorithm, key type or critical header is not one that is accepted here. */
+  | 'algorithm_unsupported'
+  /** The signer is not one that the caller trusts. */
+  | 'issuer_untrusted'
+  /** The trusted keys hold none with this id that fits the algorithm. */
+  | 'key_not_found'
+  /** The keys could not be fetched, so nothing was checked. */
+  | 'key_unavailable'
+  /** Warning: the issuer could not be reached, and its last known keys were used. */
+  | 'key_stale'
+  /** A URL from the input is not HTTPS, or leads to a private, loopback or link-local address. */
+  | 'url_refused'
+  /** The signature does not match the content and the key. */
+  | 'signature_invalid'
+  /** The time of validity has ended. */
+  | 'expired'
+  /** The time of validity has not begun, even with the allowed clock skew. */
+  | 'not_yet_valid'
+  /** The signed content is about someone other than `subject`. */
+  | 'subject_mismatch'
+  /** The signed content does not say whom it is about. */
+  | 'subject_unsigned'
+  /** This attestation was accepted before. */
+  | 'replayed'
+  /** The issuer has withdrawn it. */
+  | 'revoked'
+  /** The store failed or is full, so nothing was recorded. */
+  | 'store_unavailable'
+  /** The input stream failed before its end. */
+  | 'input_unavailable'
+  /** The caller's `signal` ended the call. */
+  | 'aborted'
+  /** A fault in this library. The input is refused; please report it. */
+  | 'internal_error';

@@ -1,0 +1,2 @@
+/** Codes of credentials and DIDs. */
+export type CredentialCode = never;

@@ -1,0 +1,2 @@
+/** Codes of Verascore evidence and its ingest. */
+export type EvidenceCode = never;

@@ -1,0 +1,2 @@
+/** Codes of transparency log entries. */
+export type LogCode = never;

@@ -1,0 +1,2 @@
+/** Codes of the HTTP handlers and the Trust Index. */
+export type ProviderCode = never;

@@ -1,0 +1,2 @@
+/** Codes of JSON-LD and RDF canonicalization. */
+export type RdfCode = never;

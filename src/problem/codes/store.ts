@@ -1,0 +1,2 @@
+/** Codes of the stores. */
+export type StoreCode = never;

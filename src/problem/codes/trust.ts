@@ -1,0 +1,2 @@
+/** Codes of Trust Manifests. */
+export type TrustCode = never;

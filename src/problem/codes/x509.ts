@@ -1,0 +1,2 @@
+/** Codes of certificates. */
+export type X509Code = never;

@@ -1,0 +1,2 @@
+/** Codes of zero-knowledge proofs. */
+export type ZkCode = never;
