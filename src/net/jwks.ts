@@ -1,0 +1,49 @@
+import type { Algorithm } from '../crypto/algorithms.js';
+import { explainMissingKey, type KeySet, keysFor, readPublishedJwks } from '../crypto/key-set.js';
+import type { Key } from '../crypto/keys.js';
+import { DAY } from '../encoding/time.js';
+import { AttestaryError, refuse } from '../problem/error.js';
+import { couldNotCheck, type Problem, problem } from '../problem/problem.js';
+import { quote } from '../problem/quote.js';
+import type { UrlSource } from './address.js';
+import type { Cached } from './document-cache.js';
+import type { DocumentType, Network } from './network.js';
+
+export const JWKS: DocumentType<KeySet> = {
+  read: readPublishedJwks,
+  unavailable: 'key_unavailable',
+  maxFreshMs: DAY,
+  staleMs: DAY,
+};
+
+export interface KeyQuery {
+  url: string;
+  source: UrlSource;
+  kid: string | undefined;
+  algorithm: Algorithm;
+}
+
+export interface FoundKeys {
+  /** The keys to try: one or more. */
+  keys: Key[];
+  /** The whole set that they came from. */
+  set: KeySet;
+  warnings: Problem[];
+}
+
+/** The keys of a JWKS that may have made a signature. An unknown kid causes one refetch, in case of a rotation. */
+export async function fetchKeys(network: Network, { url, source, kid, algorithm }: KeyQuery): Promise<FoundKeys> {
+  const cached = await network.load(url, JWKS, source, (set) => keysFor(set, kid, algorithm).length > 0);
+  const keys = keysFor(cached.value, kid, algorithm);
+  if (keys.length > 0) return { keys, set: cached.value, warnings: staleWarnings(cached) };
+  const message = explainMissingKey(cached.value, kid, algorithm, quote(url));
+  if (!cached.fromCache) refuse('key_not_found', message);
+  throw new AttestaryError([
+    couldNotCheck('key_not_found', `${message} It was refetched moments ago; if the key is new, try again shortly.`),
+  ]);
+}
+
+/** The warning for keys that were used past their time, if they were. */
+export function staleWarnings({ staleBecause }: Cached<unknown>): Problem[] {
+  return staleBecause ? [problem('key_stale', `${staleBecause.message} The last known keys were used.`)] : [];
+}
