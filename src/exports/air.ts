@@ -1,0 +1,1 @@
+export * from '../services/evidence-writer/public.js';

@@ -1,0 +1,1 @@
+export { derToP1363, p1363ToDer } from '../crypto/ecdsa.js';

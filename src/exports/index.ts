@@ -1,0 +1,15 @@
+export type { Jwks, KeysInput } from '../crypto/key-set.js';
+export type { Jwk, KeyInput } from '../crypto/keys.js';
+export type { JsonObject, JsonValue } from '../encoding/json.js';
+export type { Limits } from '../encoding/limits.js';
+export { AttestaryError } from '../problem/error.js';
+export type { Problem, ProblemCode, Verdict } from '../problem/problem.js';
+export type { AirChainResult } from '../verify/kinds/air-chain/kind.js';
+export type { BundleResult } from '../verify/kinds/bundle/kind.js';
+export type { CredentialResult } from '../verify/kinds/credential/kind.js';
+export type { EvidenceResult } from '../verify/kinds/evidence/kind.js';
+export type { JwsResult } from '../verify/kinds/jws/kind.js';
+export type { LogEntryResult } from '../verify/kinds/log-entry/kind.js';
+export type { ManifestResult } from '../verify/kinds/manifest/kind.js';
+export type { KindName, UnknownResult, VerifyOptions, VerifyResult } from '../verify/kinds.js';
+export { createVerifier, type Verifier, verify } from '../verify/verify.js';

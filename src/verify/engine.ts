@@ -1,0 +1,119 @@
+import { type SignatureCheck, verifyInPool, verifySignature } from '../crypto/signature.js';
+import { DEFAULT_LIMITS, type Limits } from '../encoding/limits.js';
+import { SECOND } from '../encoding/time.js';
+import type { Clock } from '../encoding/validity.js';
+import { Network, NetworkCaches } from '../net/network.js';
+import { AttestaryError, OptionError } from '../problem/error.js';
+import { couldNotCheck, type Problem, problem, verdict } from '../problem/problem.js';
+import { reasonOf } from '../problem/quote.js';
+import { MemoryReplayStore } from '../store/memory-replay.js';
+import type { ReplayId } from '../store/store.js';
+import { checkPolicies, chooseKind, hasTrustOption, kindNamed, withoutPolicies } from './choose-kind.js';
+import { type Input, readInput } from './input.js';
+import type { Context, VerifyKind } from './kind.js';
+import { type AnyKind, KINDS, type VerifyResult } from './kinds.js';
+import { readOptions, type Settings } from './options.js';
+
+const DEFAULT_SKEW_SECONDS = 300;
+
+const loaded = new Map<AnyKind, VerifyKind<unknown, VerifyResult>>();
+let callsInFlight = 0;
+
+/** Handing a check to the thread pool adds to its latency, and pays only when other calls are waiting. */
+const checkSignature: SignatureCheck = (algorithm, key, data, signature) =>
+  (callsInFlight > 1 ? verifyInPool : verifySignature)(algorithm, key, data, signature);
+
+async function load(kind: AnyKind): Promise<VerifyKind<unknown, VerifyResult>> {
+  const verifyKind = await kind.load();
+  loaded.set(kind, verifyKind);
+  return verifyKind;
+}
+
+/** The state that calls share: fetched documents, and the replay ids of `replay: true`. */
+export class Engine {
+  readonly caches = new NetworkCaches();
+  readonly replay = new MemoryReplayStore();
+
+  async verify(given: unknown, settings: Settings, isNested = false): Promise<VerifyResult> {
+    const context = this.context(settings, isNested);
+    let kind = kindNamed(settings.as);
+    let input: Input | undefined;
+    if (!isNested) callsInFlight++;
+    try {
+      settings.signal?.throwIfAborted();
+      const reading = readInput(given, context.limits, settings.signal);
+      input = reading instanceof Promise ? await reading : reading;
+      kind = chooseKind(input, settings);
+      checkPolicies(kind, settings);
+      return await (loaded.get(kind) ?? (await load(kind)))(input, context);
+    } catch (error) {
+      const errors = explain(error, settings.signal);
+      return kind ? kind.refusal(errors) : { kind: 'unknown', ...verdict(errors) };
+    } finally {
+      if (!isNested) callsInFlight--;
+      if (input?.form === 'sequence') input.close?.();
+    }
+  }
+
+  async warm(settings: Settings): Promise<Problem[]> {
+    const context = this.context(settings);
+    const kinds = KINDS.filter(({ name }) => [name, 'manifest', undefined].includes(settings.as));
+    return (await Promise.all(kinds.map((kind) => kind.warm?.(context) ?? []))).flat();
+  }
+
+  context(settings: Settings, isNested = false): Context<Settings> {
+    return new Call(this, settings, isNested);
+  }
+}
+
+class Call implements Context<Settings> {
+  readonly #engine: Engine;
+  readonly settings: Settings;
+  readonly isNested: boolean;
+  readonly clock: Clock;
+  readonly limits: Limits;
+  readonly network: Network;
+  readonly checkSignature = checkSignature;
+
+  constructor(engine: Engine, settings: Settings, isNested: boolean) {
+    this.#engine = engine;
+    this.settings = settings;
+    this.isNested = isNested;
+    this.clock = {
+      now: settings.now ?? Date.now(),
+      skewMs: (settings.clockSkewSeconds ?? DEFAULT_SKEW_SECONDS) * SECOND,
+    };
+    this.limits = settings.limits ?? DEFAULT_LIMITS;
+    this.network = new Network(engine.caches, settings, this.clock.now);
+  }
+
+  get hasTrustOption(): boolean {
+    return hasTrustOption(this.settings);
+  }
+
+  async claim(ids: readonly ReplayId[]): Promise<string[]> {
+    const { replay } = this.settings;
+    if (!replay) return [];
+    try {
+      const taken = await (replay === true ? this.#engine.replay : replay).claim(ids, this.clock.now);
+      if (!Array.isArray(taken)) throw new Error('claim() did not give a list of ids');
+      return taken;
+    } catch (error) {
+      if (error instanceof AttestaryError) throw error;
+      throw new AttestaryError([couldNotCheck('store_unavailable', `The replay store failed: ${reasonOf(error)}.`)]);
+    }
+  }
+
+  verifyNested(input: unknown, options?: object): Promise<VerifyResult> {
+    const base = { ...withoutPolicies(this.settings), now: this.clock.now };
+    return this.#engine.verify(input, readOptions(options, base), true);
+  }
+}
+
+/** Whatever went wrong becomes a refusal. Only the caller's own mistakes are thrown. */
+function explain(error: unknown, signal: AbortSignal | undefined): Problem[] {
+  if (error instanceof OptionError) throw error;
+  if (error instanceof AttestaryError) return error.problems;
+  if (signal?.aborted) return [couldNotCheck('aborted', `The call was aborted: ${reasonOf(signal.reason)}.`)];
+  return [problem('internal_error', `The input could not be checked, so it is refused: ${reasonOf(error)}.`)];
+}

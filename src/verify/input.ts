@@ -1,0 +1,124 @@
+/** Takes whatever the caller has, and finds out which of three forms it is in. */
+import { isObject, type JsonObject, parseJson, refuseSize } from '../encoding/json.js';
+import { copyJson } from '../encoding/json-copy.js';
+import type { Limits } from '../encoding/limits.js';
+import { decodeText } from '../encoding/text.js';
+import { hasJwsForm } from '../jose/parse-jws.js';
+import { untilAborted } from '../net/request.js';
+import { AttestaryError, problemsOf, refuse } from '../problem/error.js';
+import { couldNotCheck, type Problem, problem } from '../problem/problem.js';
+import { quote, reasonOf } from '../problem/quote.js';
+
+/** One object. Without `text` it is still the caller's own, and may hold anything: read it with {@link documentOf}. */
+export interface ObjectInput {
+  form: 'object';
+  value: Record<string, unknown>;
+  text?: string;
+}
+
+/** A compact JWS, without the white space around it. */
+export interface TokenInput {
+  form: 'token';
+  token: string;
+}
+
+/** Anything else: an array, JSON Lines, binary records, a long stream, or a document that could not be read. */
+export interface SequenceInput {
+  form: 'sequence';
+  /** Parsed records, or pieces of text or bytes that may be cut anywhere. It can be read once. */
+  items: Iterable<unknown> | AsyncIterable<unknown>;
+  /** The first parsed record, or the start of the text or bytes, for telling what this is. */
+  first: unknown;
+  /** Why it is not a single document: the errors to report if no kind takes it. */
+  problems: Problem[];
+  /** Lets go of a stream that was not read to its end. */
+  close?(): void;
+}
+
+export type Input = ObjectInput | TokenInput | SequenceInput;
+
+type Chunk = string | Uint8Array;
+
+const isChunk = (value: unknown): value is Chunk => typeof value === 'string' || value instanceof Uint8Array;
+
+export function readInput(given: unknown, limits: Limits, signal?: AbortSignal): Input | Promise<Input> {
+  if (isChunk(given)) return readWhole(given, [given], limits);
+  if (given instanceof ArrayBuffer) return readInput(new Uint8Array(given), limits);
+  if (Array.isArray(given)) return { form: 'sequence', items: given, first: given[0], problems: notADocument(given) };
+  if (typeof given === 'object' && given !== null && (Symbol.asyncIterator in given || Symbol.iterator in given)) {
+    return readStream(given as AsyncIterable<unknown>, limits, signal);
+  }
+  if (isObject(given)) return { form: 'object', value: given };
+  throw new AttestaryError(notADocument(given));
+}
+
+/** The input as JSON data that is within the limits and that the caller can no longer change. */
+export function documentOf({ value, text }: ObjectInput, limits: Limits): JsonObject {
+  return (text === undefined ? copyJson(value, limits) : value) as JsonObject;
+}
+
+function notADocument(found: unknown): Problem[] {
+  const hint = found instanceof Promise ? ' It is a promise: await it first.' : '';
+  return [
+    problem('malformed', `The input is ${quote(found)}; expected a JSON object, a compact JWS or a chain.${hint}`),
+  ];
+}
+
+function readWhole(whole: Chunk, items: unknown[], limits: Limits): Input {
+  try {
+    return readDocument(whole, limits);
+  } catch (error) {
+    return { form: 'sequence', items, first: whole, problems: problemsOf(error) };
+  }
+}
+
+function readDocument(whole: Chunk, limits: Limits): ObjectInput | TokenInput {
+  if (whole.length > limits.maxBytes) refuseSize(limits);
+  // trim() also takes off a byte order mark.
+  const text = (typeof whole === 'string' ? whole : decodeText(whole)).trim();
+  if (hasJwsForm(text) && /^[\w-]+=*\./.test(text)) return { form: 'token', token: text };
+  if (text === '') refuse('malformed', 'The input is empty.');
+  const value = parseJson(text, limits);
+  if (!isObject(value)) throw new AttestaryError(notADocument(value));
+  return { form: 'object', value, text };
+}
+
+/** Reads no further than one document could reach. A stream that ends by then is taken as a whole. */
+async function readStream(stream: AsyncIterable<unknown>, limits: Limits, signal?: AbortSignal): Promise<Input> {
+  const rest = guarded(stream);
+  const close = (): void => void rest.return().catch(() => undefined);
+  const next = (): Promise<IteratorResult<unknown>> =>
+    untilAborted(rest.next(), signal).catch((error) => {
+      close();
+      throw error;
+    });
+  const read: unknown[] = [];
+  async function* items(): AsyncGenerator<unknown> {
+    yield* read.splice(0);
+    for (let step = await next(); !step.done; step = await next()) yield step.value;
+  }
+  for (let size = 0; size <= limits.maxBytes; ) {
+    const { done, value } = await next();
+    if (done) return readWhole(join(read), read, limits);
+    read.push(value);
+    if (!isChunk(value))
+      return { form: 'sequence', items: items(), first: read[0], problems: notADocument(read), close };
+    size += value.length || 1;
+  }
+  const oversized = readWhole(join(read), read, limits);
+  return oversized.form === 'sequence' ? { ...oversized, items: items(), close } : refuseSize(limits);
+}
+
+function join(chunks: unknown[]): Chunk {
+  if (chunks.every((chunk) => typeof chunk === 'string')) return chunks.join('');
+  return Buffer.concat((chunks as Chunk[]).map((chunk) => (typeof chunk === 'string' ? Buffer.from(chunk) : chunk)));
+}
+
+async function* guarded(stream: AsyncIterable<unknown>): AsyncGenerator<unknown, void> {
+  try {
+    // A producer may reuse its buffer for the next chunk.
+    for await (const item of stream) yield item instanceof Uint8Array ? Buffer.from(item) : item;
+  } catch (error) {
+    throw new AttestaryError([couldNotCheck('input_unavailable', `The input stream failed: ${reasonOf(error)}.`)]);
+  }
+}
