@@ -1,21 +1,46 @@
-import { refuse } from '../../../problem/error.js';
+import { callable } from '../../../encoding/shape.js';
+import { type AttestationProvider, readProviders } from '../../../evidence/providers.js';
+import type { Evidence } from '../../../evidence/record.js';
 import { type Verdict, verdict } from '../../../problem/problem.js';
-import type { Input } from '../../input.js';
+import { plainOption, type ReadersOf, type SettingsOf } from '../../common-options.js';
+import type { ObjectInput, TokenInput } from '../../input.js';
 import type { Kind } from '../../kind.js';
 
-export type EvidenceOptions = Record<never, never>;
+/** Gives the DID of a subject that `provider` signed under another name, or nothing when it is not known. */
+export type SubjectResolver = (
+  subject: string,
+  provider: string,
+) => string | null | undefined | Promise<string | null | undefined>;
 
-export interface EvidenceResult extends Verdict {
+export interface EvidenceOptions {
+  /** The evidence providers to trust. */
+  providers?: readonly AttestationProvider[];
+  /** For signed subjects that are neither a DID nor an EVM address. Without it, they are refused. */
+  resolveSubject?: SubjectResolver;
+}
+
+/** The result for Verascore evidence. Its content is given only when it is valid. */
+export interface EvidenceResult extends Verdict, Partial<Evidence> {
   kind: 'evidence';
 }
 
-/** The name is reserved; no input is taken as this kind yet. */
-export const evidence: Kind<unknown, EvidenceResult> = {
+const readers = {
+  providers: readProviders,
+  resolveSubject: plainOption(callable<SubjectResolver>()),
+} satisfies ReadersOf<EvidenceOptions>;
+
+export type EvidenceSettings = SettingsOf<typeof readers>;
+
+export const evidence: Kind<EvidenceSettings, EvidenceResult, ObjectInput | TokenInput> = {
   name: 'evidence',
-  readers: {},
-  trust: [],
-  policies: [],
-  recognizes: (_input): _input is Input => false,
+  readers,
+  trust: ['providers'],
+  policies: ['subject'],
+  recognizes: (input, { providers, as }): input is ObjectInput | TokenInput =>
+    input.form === 'object'
+      ? 'jws' in input.value || 'subjectDid' in input.value
+      : input.form === 'token' && (providers !== undefined || as === 'evidence'),
   refusal: (errors) => ({ kind: 'evidence', ...verdict(errors) }),
-  load: async () => refuse('unexpected_kind', 'The kind evidence is not supported.'),
+  load: async () => (await import('./verify-envelope.js')).verifyEnvelope,
+  warm: async (context) => (context.settings.providers ? (await import('./warm.js')).warmProviders(context) : []),
 };

@@ -1,0 +1,70 @@
+import { publicJwk } from '../../../crypto/keys.js';
+import { canonicalize } from '../../../encoding/jcs.js';
+import { checkSubject } from '../../../encoding/subject.js';
+import { asDid } from '../../../evidence/agent-id.js';
+import { type CheckedEvidence, verifyEvidence } from '../../../evidence/verify-evidence.js';
+import { fetchKeys } from '../../../net/jwks.js';
+import { untilAborted } from '../../../net/request.js';
+import { AttestaryError } from '../../../problem/error.js';
+import { couldNotCheck, verdict } from '../../../problem/problem.js';
+import { quote, reasonOf } from '../../../problem/quote.js';
+import { documentOf, type ObjectInput, type TokenInput } from '../../input.js';
+import type { Context } from '../../kind.js';
+import { replayed, replayId } from '../../replay.js';
+import type { EvidenceResult, EvidenceSettings } from './kind.js';
+
+type EvidenceContext = Context<EvidenceSettings>;
+
+export async function verifyEnvelope(
+  input: ObjectInput | TokenInput,
+  context: EvidenceContext,
+): Promise<EvidenceResult> {
+  const { evidence, warnings } = await checkEnvelope(input, context);
+  return { kind: 'evidence', ...verdict([], warnings), ...evidence };
+}
+
+/** The format's checks, and then the caller's policies. */
+export async function checkEnvelope(
+  input: ObjectInput | TokenInput,
+  context: EvidenceContext,
+): Promise<CheckedEvidence> {
+  const { settings, clock, limits, network, checkSignature } = context;
+  const body = input.form === 'token' ? { jws: input.token } : documentOf(input, limits);
+  const checked = await verifyEvidence(body, {
+    providers: settings.providers ?? [],
+    clock,
+    limits,
+    checkSignature,
+    keysOf: ({ jwksUrl }, kid, algorithm) =>
+      fetchKeys(network, { url: jwksUrl, source: 'configuration', kid, algorithm }),
+    resolveSubject: (subject, { name }) => untilAborted(resolve(subject, name, context), settings.signal),
+  });
+  checkSubject(checked.subjects, settings.subject);
+  if (settings.replay) {
+    const taken = await context.claim(identitiesOf(checked).map((id) => ({ id, expiresAt: checked.expiresAt })));
+    if (taken.length > 0) throw new AttestaryError([replayed()]);
+  }
+  return checked;
+}
+
+/**
+ * An attestation is a repeat if either of these was seen. The provider's outlasts a change of key. The key's holds
+ * where two providers share one, and the wrapper could name either.
+ */
+export function identitiesOf({ evidence, key, payload }: CheckedEvidence): [string, string] {
+  const { jti } = evidence.claims;
+  return [
+    replayId(`evidence:${evidence.provider}`, typeof jti === 'string' && jti ? jti : payload),
+    replayId(canonicalize(publicJwk(key)), payload),
+  ];
+}
+
+async function resolve(subject: string, provider: string, { settings }: EvidenceContext): Promise<string | undefined> {
+  try {
+    const resolved = await settings.resolveSubject?.(subject, provider);
+    return typeof resolved === 'string' ? asDid(resolved) : undefined;
+  } catch (error) {
+    const message = `resolveSubject failed for ${quote(subject)}: ${reasonOf(error)}.`;
+    throw new AttestaryError([couldNotCheck('subject_unresolved', message)]);
+  }
+}

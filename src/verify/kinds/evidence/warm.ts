@@ -1,0 +1,11 @@
+import { JWKS, staleWarnings } from '../../../net/jwks.js';
+import { problemsOf } from '../../../problem/error.js';
+import type { Problem } from '../../../problem/problem.js';
+import type { Context } from '../../kind.js';
+import type { EvidenceSettings } from './kind.js';
+
+export async function warmProviders({ settings, network }: Context<EvidenceSettings>): Promise<Problem[]> {
+  const urls = new Set(settings.providers?.map(({ jwksUrl }) => jwksUrl));
+  const loads = [...urls].map((url) => network.load(url, JWKS, 'configuration').then(staleWarnings, problemsOf));
+  return (await Promise.all(loads)).flat();
+}
