@@ -111,7 +111,7 @@ class Call implements Context<Settings> {
 }
 
 /** Whatever went wrong becomes a refusal. Only the caller's own mistakes are thrown. */
-function explain(error: unknown, signal: AbortSignal | undefined): Problem[] {
+export function explain(error: unknown, signal: AbortSignal | undefined): Problem[] {
   if (error instanceof OptionError) throw error;
   if (error instanceof AttestaryError) return error.problems;
   if (signal?.aborted) return [couldNotCheck('aborted', `The call was aborted: ${reasonOf(signal.reason)}.`)];
