@@ -19,6 +19,8 @@ const CAPACITY: Record<UrlSource, number> = { configuration: 1024, input: 64 };
 export interface DocumentType<T> {
   /** Checks and prepares a document, once for each fetch. It refuses one that is not of this sort. */
   read(document: JsonValue, url: string): T;
+  /** Reads an answer that may be something other than JSON, such as a token. */
+  parse?(text: string): JsonValue;
   /** The code for "could not get it". */
   unavailable: ProblemCode;
   /** The ceiling on the answer's `max-age`. */
@@ -140,7 +142,8 @@ function readAnswer<T>(url: string, type: DocumentType<T>, answer: Answer): Fetc
   if (answer.status !== 200) throw unavailable(type.unavailable, url, `the answer has status ${answer.status}`);
   const freshMs = Math.min(Math.max(maxAgeMs(answer.header('cache-control')), MIN_FRESH_MS), type.maxFreshMs);
   try {
-    return { value: type.read(parseJson(decodeText(answer.body)), url), freshMs, staleMs: type.staleMs };
+    const document = (type.parse ?? parseJson)(decodeText(answer.body));
+    return { value: type.read(document, url), freshMs, staleMs: type.staleMs };
   } catch (error) {
     const reason = problemsOf(error)[0]?.message.replace(/\.$/, '');
     throw unavailable(type.unavailable, url, `the answer cannot be used. ${reason}`);
