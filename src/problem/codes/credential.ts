@@ -1,2 +1,24 @@
 /** Codes of credentials and DIDs. */
-export type CredentialCode = never;
+export type CredentialCode =
+  /** The credential has no proof, or a proof is for another purpose or builds on one that is not there. */
+  | 'proof_invalid'
+  /** The DID's method cannot be resolved here, and `documents` does not hold its document. */
+  | 'did_unsupported'
+  /** Warning: a proof beside the issuer's verifies, but its signer is not one that the caller trusts. */
+  | 'cosigner_untrusted'
+  /** The issuer has suspended the credential, and may lift that later. */
+  | 'suspended'
+  /** The credential's status is of a type or purpose that cannot be checked here. */
+  | 'status_unsupported'
+  /** The status list could not be fetched or is out of date, so the status is unknown. */
+  | 'status_unavailable'
+  /** The status list is not the issuer's, is for another URL or purpose, or does not hold the entry. */
+  | 'status_invalid'
+  /** A Trust Evaluation states no end of validity. It is an error with `minimumProfile`, and otherwise a warning. */
+  | 'expiry_missing'
+  /** The delegation is not the one that its claim describes, or is for another platform, host or protocol. */
+  | 'delegation_mismatch'
+  /** The LEI has wrong check digits, or GLEIF does not list it as issued to an active entity. */
+  | 'lei_invalid'
+  /** Nothing that the principal controls ties it to this agent. */
+  | 'binding_unproven';

@@ -1,21 +1,43 @@
-import { refuse } from '../../../problem/error.js';
+import type { Credential } from '../../../credential/data-model.js';
+import { looksLikeCredential, looksLikeCredentialToken } from '../../../credential/recognize.js';
+import type { Profile } from '../../../encoding/profile.js';
 import { type Verdict, verdict } from '../../../problem/problem.js';
-import type { Input } from '../../input.js';
+import type { ObjectInput, TokenInput } from '../../input.js';
 import type { Kind } from '../../kind.js';
+import { type CredentialIssuer, readIssuers, type TrustedIssuers } from './issuers.js';
 
-export type CredentialOptions = Record<never, never>;
-
-export interface CredentialResult extends Verdict {
-  kind: 'credential';
+export interface CredentialOptions {
+  /** Whose credentials to believe: DIDs, or `{ issuer, types }` for one that is accredited for some types only. */
+  credentialIssuers?: string | readonly CredentialIssuer[];
 }
 
-/** The name is reserved; no input is taken as this kind yet. */
-export const credential: Kind<unknown, CredentialResult> = {
+export interface CredentialSettings {
+  readonly credentialIssuers?: TrustedIssuers;
+  readonly minimumProfile?: Profile;
+}
+
+/** The result for a W3C Verifiable Credential. Its content is given only when it is valid. */
+export interface CredentialResult extends Verdict {
+  kind: 'credential';
+  credential?: Credential;
+  /** The identifier of the issuer, whichever form the credential gives it in. */
+  issuer?: string;
+  /** The signed identifiers of those whom it is about. */
+  subjects?: string[];
+  /** The earliest end that the issuer signed, in the credential or on its signature. */
+  expiresAt?: string;
+}
+
+export const credential: Kind<CredentialSettings, CredentialResult, ObjectInput | TokenInput> = {
   name: 'credential',
-  readers: {},
-  trust: [],
-  policies: [],
-  recognizes: (_input): _input is Input => false,
+  readers: { credentialIssuers: readIssuers },
+  trust: ['credentialIssuers'],
+  policies: ['subject', 'minimumProfile'],
+  recognizes: (input): input is ObjectInput | TokenInput =>
+    input.form === 'token'
+      ? looksLikeCredentialToken(input.token)
+      : input.form === 'object' && looksLikeCredential(input.value),
   refusal: (errors) => ({ kind: 'credential', ...verdict(errors) }),
-  load: async () => refuse('unexpected_kind', 'The kind credential is not supported.'),
+  load: async () => (await import('./verify-credential.js')).verifyCredential,
+  warm: async (context) => (context.settings.credentialIssuers ? (await import('./resolver.js')).warm(context) : []),
 };

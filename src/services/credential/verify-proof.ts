@@ -1,0 +1,85 @@
+import { controllerOf } from '../../credential/did.js';
+import { readProofSet } from '../../credential/proof-set.js';
+import { verifyToken } from '../../credential/secured.js';
+import { envelopedToken, readCredentialToken } from '../../credential/token.js';
+import { type VerifiedProof, verifyProofs } from '../../credential/verify-proofs.js';
+import { expectOption } from '../../encoding/option.js';
+import { anything, closedObject } from '../../encoding/shape.js';
+import { AttestaryError, refuse } from '../../problem/error.js';
+import { type Verdict, verdict } from '../../problem/problem.js';
+import { quote } from '../../problem/quote.js';
+import { explain } from '../../verify/engine.js';
+import { documentOf, readInput } from '../../verify/input.js';
+import { type CredentialContext, Resolver } from '../../verify/kinds/credential/resolver.js';
+import { readOptions } from '../../verify/options.js';
+import { sharedEngine } from '../../verify/verify.js';
+import { type ResolutionOptions, resolutionOptions } from './options.js';
+
+export interface VerifyProofOptions extends ResolutionOptions {
+  clockSkewSeconds?: number;
+  /** The DIDs that may have signed. Without it anyone may have, and a did:web is fetched from any public address. */
+  credentialIssuers?: string | readonly string[];
+}
+
+export interface ProofResult extends Verdict {
+  kind: 'credential';
+  /** The key of each signature, in order. Given only when all of them verify. */
+  verificationMethods?: string[];
+}
+
+const verifyProofOptions = closedObject({
+  ...resolutionOptions,
+  clockSkewSeconds: anything,
+  credentialIssuers: anything,
+});
+
+/**
+ * Checks the signatures on a document, and nothing else: not its issuer, dates or status. Anyone can make a proof that
+ * passes. To decide whether to believe a credential, call `verify()`.
+ *
+ * @example
+ * ```js
+ * import { generateKeyPairSync } from 'node:crypto';
+ * import { signCredential, verifyProof } from 'attestary/credential';
+ *
+ * const { privateKey } = generateKeyPairSync('ed25519');
+ * const signed = await signCredential({ credentialSubject: { passed: false } }, { key: privateKey });
+ * console.log((await verifyProof(signed)).valid); // true
+ *
+ * signed.credentialSubject.passed = true;
+ * console.log((await verifyProof(signed)).errors[0].code); // signature_invalid
+ * ```
+ */
+export async function verifyProof(document: unknown, options: VerifyProofOptions = {}): Promise<ProofResult> {
+  const settings = readOptions(expectOption(verifyProofOptions, options));
+  const context = sharedEngine.context(settings) as CredentialContext;
+  const resolver = new Resolver(context, () => true);
+  try {
+    settings.signal?.throwIfAborted();
+    const verificationMethods = (await verifyAll(document, resolver)).map((proof) => proof.verificationMethod);
+    return { kind: 'credential', ...verdict([], resolver.warnings), verificationMethods };
+  } catch (error) {
+    return { kind: 'credential', ...verdict(explain(error, settings.signal)) };
+  }
+}
+
+async function verifyAll(given: unknown, resolver: Resolver): Promise<VerifiedProof[]> {
+  const { limits, settings } = resolver.context;
+  const input = await readInput(given, limits, settings.signal);
+  if (input.form === 'sequence') {
+    input.close?.();
+    throw new AttestaryError(input.problems);
+  }
+  const document = input.form === 'token' ? {} : documentOf(input, limits);
+  const text = input.form === 'token' ? input.token : envelopedToken(document);
+  const token = text === undefined ? undefined : readCredentialToken(text, limits);
+
+  const signers = readProofSet(token?.enclosed ?? document).proofs.map((proof) => proof.verificationMethod);
+  const stranger = [...(token ? [token.keyReference] : []), ...signers].find(
+    (signer) => settings.credentialIssuers?.has(controllerOf(signer)) === false,
+  );
+  if (stranger !== undefined) {
+    refuse('issuer_untrusted', `It is signed with ${quote(stranger)}; expected a key of one of credentialIssuers.`);
+  }
+  return token ? verifyToken(token, resolver) : verifyProofs(document, resolver);
+}

@@ -1,0 +1,28 @@
+import { documentUrlOf, isController } from '../../../credential/did.js';
+import { isObject } from '../../../encoding/json.js';
+import { expectOption, parseOption } from '../../../encoding/option.js';
+import { anything, arrayOf, closedObject, nonEmptyString, optional, stringWhere } from '../../../encoding/shape.js';
+
+/** A DID, alone or with the only credential types that it may issue. */
+export type CredentialIssuer = string | { issuer: string; types?: readonly string[] };
+
+/** The types that each issuer is accredited for. */
+export type TrustedIssuers = ReadonlyMap<string, readonly string[] | 'any'>;
+
+const did = stringWhere('a DID without a fragment, such as "did:web:example.com"', isController);
+const accredited = closedObject({ issuer: did, types: optional(arrayOf(nonEmptyString, 1)) });
+
+export function readIssuers(value: unknown, name: string): TrustedIssuers {
+  const entries = typeof value === 'string' ? [value] : expectOption(arrayOf(anything), value, name);
+  const trusted = new Map<string, readonly string[] | 'any'>();
+  for (const [index, entry] of entries.entries()) {
+    const path = `${name}[${index}]`;
+    const { issuer, types } = isObject(entry)
+      ? expectOption(accredited, entry, path)
+      : { issuer: expectOption(did, entry, path) };
+    parseOption(path, () => documentUrlOf(issuer));
+    const before = trusted.get(issuer) ?? [];
+    trusted.set(issuer, types && before !== 'any' ? [...before, ...types] : 'any');
+  }
+  return trusted;
+}

@@ -1,0 +1,98 @@
+import { controllerOf, documentUrlOf } from '../../../credential/did.js';
+import {
+  assertionKeys,
+  type DidDocument,
+  derivedDidDocument,
+  readDidDocument,
+} from '../../../credential/did-document.js';
+import type { CanonicalizeRdf } from '../../../credential/suites.js';
+import type { ProofTools } from '../../../credential/verify-proofs.js';
+import type { Key } from '../../../crypto/keys.js';
+import type { SignatureCheck } from '../../../crypto/signature.js';
+import { DAY } from '../../../encoding/time.js';
+import type { Clock } from '../../../encoding/validity.js';
+import type { UrlSource } from '../../../net/address.js';
+import type { Cached } from '../../../net/document-cache.js';
+import { staleWarnings } from '../../../net/jwks.js';
+import type { DocumentType } from '../../../net/network.js';
+import { AttestaryError, attempt, problemsOf, refuse } from '../../../problem/error.js';
+import type { Problem } from '../../../problem/problem.js';
+import { quote } from '../../../problem/quote.js';
+import type { Context } from '../../kind.js';
+import type { CredentialSettings } from './kind.js';
+import { rdfCanonicalizer } from './rdf.js';
+
+export type CredentialContext = Context<CredentialSettings>;
+
+const DID_DOCUMENT: DocumentType<DidDocument> = {
+  read: readDidDocument,
+  unavailable: 'key_unavailable',
+  maxFreshMs: DAY,
+  staleMs: DAY,
+};
+
+/** Finds keys and contexts for one check, and gathers the warnings that this causes. */
+export class Resolver implements ProofTools {
+  readonly context: CredentialContext;
+  readonly clock: Clock;
+  readonly checkSignature: SignatureCheck;
+  readonly canonicalizeRdf: CanonicalizeRdf;
+  readonly warnings: Problem[] = [];
+  readonly #mayFetch: (controller: string) => boolean;
+
+  /** `mayFetch` names those outside `credentialIssuers` whose documents may be fetched, from public addresses. */
+  constructor(context: CredentialContext, mayFetch: (controller: string) => boolean = () => false) {
+    this.context = context;
+    this.clock = context.clock;
+    this.checkSignature = context.checkSignature;
+    this.canonicalizeRdf = rdfCanonicalizer(context);
+    this.#mayFetch = mayFetch;
+  }
+
+  async keysOf(reference: string): Promise<Key[]> {
+    const keysIn = (document: DidDocument): Key[] => assertionKeys(document, reference, this.clock.now);
+    const cached = await this.resolve(controllerOf(reference), (document) => !!attempt(() => keysIn(document)));
+    try {
+      return keysIn(cached.value);
+    } catch (error) {
+      // The cooldown held back a refetch, so the key may be newer than the document.
+      if (!cached.fromCache || !(error instanceof AttestaryError) || error.code !== 'key_not_found') throw error;
+      throw new AttestaryError(error.problems.map((found) => ({ ...found, retryable: true })));
+    }
+  }
+
+  /** A DID's document: from the DID itself, from `documents` by DID or by URL, or from the web. */
+  async resolve(controller: string, suffices?: (document: DidDocument) => boolean): Promise<Cached<DidDocument>> {
+    const { network, settings } = this.context;
+    const known = derivedDidDocument(controller) ?? settings.documents?.get(controller, DID_DOCUMENT);
+    if (known) return { value: known };
+    const url =
+      documentUrlOf(controller) ??
+      refuse(
+        'did_unsupported',
+        `${quote(controller)} is not a did:key, did:jwk or did:web. Resolve it yourself, and pass it in documents.`,
+      );
+    const given = settings.documents?.get(url, DID_DOCUMENT);
+    if (given) return { value: given };
+    const cached = await network.load(url, DID_DOCUMENT, this.#sourceOf(controller), suffices);
+    if (this.warnings.length === 0) this.warnings.push(...staleWarnings(cached));
+    return cached;
+  }
+
+  #sourceOf(controller: string): UrlSource {
+    if (this.context.settings.credentialIssuers?.has(controller)) return 'configuration';
+    if (this.#mayFetch(controller)) return 'input';
+    return refuse(
+      'issuer_untrusted',
+      `${quote(controller)} is not in credentialIssuers, so its keys are not fetched. Pass its document in documents.`,
+    );
+  }
+}
+
+export async function warm(context: CredentialContext): Promise<Problem[]> {
+  const problems = [...(context.settings.credentialIssuers?.keys() ?? [])].map((issuer) => {
+    const resolver = new Resolver(context);
+    return resolver.resolve(issuer).then(() => resolver.warnings, problemsOf);
+  });
+  return (await Promise.all(problems)).flat();
+}

@@ -1,0 +1,63 @@
+import { type Credential, issuerOf } from '../../../credential/data-model.js';
+import { documentUrlOf } from '../../../credential/did.js';
+import { type Issued, parseSecured, readSecured, verifyIssued } from '../../../credential/secured.js';
+import { checkStatus, type StatusEntry } from '../../../credential/status-list.js';
+import type { JsonValue } from '../../../encoding/json.js';
+import { MINUTE } from '../../../encoding/time.js';
+import type { UrlSource } from '../../../net/address.js';
+import type { DocumentType } from '../../../net/network.js';
+import { AttestaryError, problemsOf, refuse } from '../../../problem/error.js';
+import { couldNotCheck, type Problem, problem } from '../../../problem/problem.js';
+import { quote } from '../../../problem/quote.js';
+import type { Resolver } from './resolver.js';
+
+/** An old list hides a revocation, so it is kept briefly and never stands in for a host that is down. */
+const STATUS_LIST: DocumentType<JsonValue> = {
+  parse: parseSecured,
+  read: (document) => document,
+  unavailable: 'status_unavailable',
+  maxFreshMs: MINUTE,
+  staleMs: 0,
+};
+
+/** Bitstring Status List section 3.2, for each entry. The issuer must have signed the entries. */
+export async function checkStatuses(entries: StatusEntry[], { issuer }: Issued, resolver: Resolver): Promise<void> {
+  const outcomes = await Promise.all(
+    entries.map(async (entry) => {
+      try {
+        await checkStatus(entry, await loadList(entry.url, issuer, resolver), resolver.context.limits);
+        return [];
+      } catch (error) {
+        return problemsOf(error).map((found) => ({ ...found, path: entry.path }));
+      }
+    }),
+  );
+  const problems = outcomes.flat();
+  if (problems.length > 0) throw new AttestaryError(problems);
+}
+
+async function loadList(url: string, issuer: string, resolver: Resolver): Promise<Credential> {
+  const { network, limits } = resolver.context;
+  const { value } = await network.load(url, STATUS_LIST, sourceOf(url, issuer, resolver));
+  try {
+    const list = readSecured(value, limits);
+    const author = issuerOf(list.credential);
+    if (author !== issuer) refuse('issuer_untrusted', `Its issuer is ${quote(author)}; expected ${quote(issuer)}.`);
+    return (await verifyIssued(list, resolver)).credential;
+  } catch (error) {
+    throw new AttestaryError(problemsOf(error).map((found) => blameList(url, found)));
+  }
+}
+
+/** A list on the host that the caller named for this issuer may be as private as that host is. */
+function sourceOf(url: string, issuer: string, { context }: Resolver): UrlSource {
+  const home = context.settings.credentialIssuers?.has(issuer) && documentUrlOf(issuer);
+  return home && URL.canParse(url) && new URL(url).origin === new URL(home).origin ? 'configuration' : 'input';
+}
+
+/** A fault of the list must not read as one of the credential: an expired list is not an expired credential. */
+function blameList(url: string, { code, message, retryable }: Problem): Problem {
+  const text = `The status list ${quote(url)} cannot be used. ${message}`;
+  const mayMend = retryable || code === 'expired' || code === 'not_yet_valid';
+  return mayMend ? couldNotCheck('status_unavailable', text) : problem('status_invalid', text);
+}

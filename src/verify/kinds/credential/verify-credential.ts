@@ -1,0 +1,92 @@
+import { type Credential, issuerOf } from '../../../credential/data-model.js';
+import { controllerOf } from '../../../credential/did.js';
+import { checkEvaluation } from '../../../credential/evaluation.js';
+import { valuesOf } from '../../../credential/recognize.js';
+import { type Issued, readSecured, verifyIssued } from '../../../credential/secured.js';
+import { readStatusEntries } from '../../../credential/status-list.js';
+import { canonicalize } from '../../../encoding/jcs.js';
+import { checkSubject } from '../../../encoding/subject.js';
+import { formatTime } from '../../../encoding/time.js';
+import { AttestaryError, refuse } from '../../../problem/error.js';
+import { type Problem, problem, verdict } from '../../../problem/problem.js';
+import { quote } from '../../../problem/quote.js';
+import type { ReplayId } from '../../../store/store.js';
+import { documentOf, type ObjectInput, type TokenInput } from '../../input.js';
+import { replayed, replayId } from '../../replay.js';
+import type { TrustedIssuers } from './issuers.js';
+import type { CredentialResult } from './kind.js';
+import { type CredentialContext, Resolver } from './resolver.js';
+import { checkStatuses } from './status.js';
+
+export async function verifyCredential(
+  input: ObjectInput | TokenInput,
+  context: CredentialContext,
+): Promise<CredentialResult> {
+  const { credentialIssuers = new Map(), subject, minimumProfile, replay } = context.settings;
+  const secured = readSecured(input.form === 'token' ? input.token : documentOf(input, context.limits), context.limits);
+  checkAccredited(secured.credential, credentialIssuers);
+
+  const resolver = new Resolver(context);
+  const issued = await verifyIssued(secured, resolver);
+  checkSubject(issued.subjects, subject);
+  const warnings = [...checkEvaluation(issued, minimumProfile), ...cosignerWarnings(issued, credentialIssuers)];
+  await checkStatuses(readStatusEntries(issued.credential), issued, resolver);
+  if (replay && (await context.claim(replayIds(issued))).length > 0) throw new AttestaryError([replayed()]);
+
+  const { credential, issuer, subjects, until } = issued;
+  return {
+    kind: 'credential',
+    ...verdict([], [...resolver.warnings, ...warnings]),
+    credential,
+    issuer,
+    subjects,
+    ...(until !== undefined && { expiresAt: formatTime(until) }),
+  };
+}
+
+/** Trust Index section 8.5. Every type must be allowed, or an auditor could add `TrustEvaluation` to an audit. */
+function checkAccredited(credential: Credential, trusted: TrustedIssuers): void {
+  const issuer = issuerOf(credential);
+  const allowed =
+    trusted.get(issuer) ??
+    refuse(
+      'issuer_untrusted',
+      `The issuer ${quote(issuer)} is not trusted. If it should be, add it to credentialIssuers.`,
+      'issuer',
+    );
+  if (allowed === 'any') return;
+  const types = valuesOf(credential.type);
+  const specific = types.filter((type) => type !== 'VerifiableCredential');
+  const stranger = (specific.length > 0 ? specific : types).find((type) => !allowed.includes(type));
+  if (stranger === undefined) return;
+  refuse(
+    'type_not_allowed',
+    `The credential has the type ${quote(stranger)}; its issuer is trusted for ${allowed.map(quote).join(', ')} only.`,
+    'type',
+  );
+}
+
+function cosignerWarnings({ proofs }: Issued, trusted: TrustedIssuers): Problem[] {
+  const signers = new Set(proofs.map(({ verificationMethod }) => controllerOf(verificationMethod)));
+  return [...signers]
+    .filter((signer) => !trusted.has(signer))
+    .map((signer) =>
+      problem(
+        'cosigner_untrusted',
+        `${quote(signer)} signed it too, and is not trusted. Anyone can add a proof.`,
+        'proof',
+      ),
+    );
+}
+
+/**
+ * Without an id it goes by content. The holder can drop one proof of a set, or respell JSON under an RDFC proof, so
+ * both the JSON and what each proof signed are used up.
+ */
+function replayIds({ credential, issuer, proofs, until }: Issued): ReplayId[] {
+  const { proof, ...unsecured } = credential;
+  const names = credential.id
+    ? [credential.id]
+    : [Buffer.from(canonicalize(unsecured)), ...proofs.map(({ documentDigest }) => documentDigest)];
+  return [...new Set(names.map((name) => replayId(issuer, name)))].map((id) => ({ id, expiresAt: until }));
+}
