@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { postgresStore } from '../../src/exports/store.js';
 import { storeContract } from '../store/contract.js';
+import { expectSample, FORMAT_1 } from '../store/sample.js';
 import { connect, emptySchema, SERVER, uniqueName } from './postgres-support.js';
 
 const SERIALIZABLE = 'default_transaction_isolation=serializable';
@@ -52,6 +54,12 @@ describe.skipIf(!SERVER)('postgresStore (needs ATTESTARY_POSTGRES)', () => {
     const store = postgresStore(connect(`${url}+-c+role%3D${role}`));
     expect(await store.write([{ key: 'a', value: '' }])).toBe(true);
     expect(await store.claim([{ id: 'a' }], 0)).toEqual([]);
+  });
+
+  it('opens a database of format version 1', async () => {
+    const pool = connect(await emptySchema());
+    await pool.query(readFileSync(new URL('postgres.sql', FORMAT_1), 'utf8'));
+    await expectSample(postgresStore(pool));
   });
 
   it('refuses a newer format, and writes nothing', async () => {
