@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import crypto, { createHash } from 'node:crypto';
 
 /** The digest of the parts, one after another. Text is hashed as UTF-8. */
 export function digest(algorithm: string, ...parts: (Uint8Array | string)[]): Buffer {
@@ -9,4 +9,9 @@ export function digest(algorithm: string, ...parts: (Uint8Array | string)[]): Bu
 
 export function sha256(...parts: (Uint8Array | string)[]): Buffer {
   return digest('sha256', ...parts);
+}
+
+/** From Node 20.12 one call does it, at half the cost for short input. */
+export function sha256Base64url(data: Uint8Array | string): string {
+  return crypto.hash?.('sha256', data, 'base64url') ?? createHash('sha256').update(data).digest('base64url');
 }
