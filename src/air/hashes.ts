@@ -1,0 +1,65 @@
+/** The hash construction of section 5.1. A hash is held as unpadded base64url, so that `===` compares two. */
+import { sha256, sha256Base64url } from '../crypto/hash.js';
+import { fromAnyBase64, fromHex, toBase64url } from '../encoding/base-n.js';
+import { canonicalize } from '../encoding/jcs.js';
+import { shape } from '../encoding/shape.js';
+import type { ChainHead } from './record.js';
+
+const HASH_BYTES = 32;
+const USUAL_HASH = /^[\w-]{42}[AEIMQUYcgkosw048]$/;
+
+/** What comes before a chain's first record. */
+export const GENESIS: ChainHead = { sequence: -1, chainHash: toBase64url(Buffer.alloc(HASH_BYTES)) };
+
+/** What a signature is made over: the 32 bytes of `chain_hash` as a message, or those bytes as the digest itself. */
+export type SignatureInput = 'message' | 'digest';
+
+/** The four inputs of `chain_hash`. */
+export interface Link {
+  contentHash: string;
+  prevChainHash: string;
+  actionTime: number;
+  agentId: string;
+}
+
+/** A `bytes` member. No hash or signature has a length at which hex and base64 could be confused. */
+export function readBytes(value: unknown): Buffer | undefined {
+  return typeof value === 'string' ? (fromHex(value) ?? fromAnyBase64(value)) : undefined;
+}
+
+export function readHash(value: unknown): string | undefined {
+  if (typeof value === 'string' && USUAL_HASH.test(value)) return value;
+  const bytes = value instanceof Uint8Array ? value : readBytes(value);
+  return bytes?.length === HASH_BYTES ? toBase64url(bytes) : undefined;
+}
+
+export const hash = shape<string>('32 bytes as base64url, base64 or hex', (value) => readHash(value) !== undefined);
+
+export function hashBytes(text: string): Buffer {
+  return Buffer.from(text, 'base64url');
+}
+
+export function contentHashOf(payload: object): string {
+  return sha256Base64url(canonicalize(payload));
+}
+
+export function chainHashOf(link: Link): string {
+  return sha256Base64url(encodeLink(link));
+}
+
+/** The bytes for ES256 to hash and sign. To have `chain_hash` be the digest, it is given what hashes to that. */
+export function signingInputOf(link: Link, reading: SignatureInput): Buffer {
+  return reading === 'digest' ? encodeLink(link) : sha256(encodeLink(link));
+}
+
+function encodeLink({ contentHash, prevChainHash, actionTime, agentId }: Link): Buffer {
+  const length = Buffer.byteLength(agentId);
+  const bytes = Buffer.allocUnsafe(76 + length);
+  bytes.write(contentHash, 0, 'base64url');
+  bytes.write(prevChainHash, 32, 'base64url');
+  bytes.writeUInt32BE(Math.floor(actionTime / 2 ** 32), 64);
+  bytes.writeUInt32BE(actionTime % 2 ** 32, 68);
+  bytes.writeUInt32BE(length, 72);
+  bytes.write(agentId, 76);
+  return bytes;
+}
