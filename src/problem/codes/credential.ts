@@ -10,11 +10,11 @@ export type CredentialCode =
   | 'suspended'
   /** The credential's status is of a type or purpose that cannot be checked here. */
   | 'status_unsupported'
-  /** The status list could not be fetched or is out of date, so the status is unknown. */
+  /** The status list or GLEIF's record could not be fetched, or the list is out of date, so the status is unknown. */
   | 'status_unavailable'
   /** The status list is not the issuer's, is for another URL or purpose, or does not hold the entry. */
   | 'status_invalid'
-  /** A Trust Evaluation states no end of validity. It is an error with `minimumProfile`, and otherwise a warning. */
+  /** A delegation or a Trust Evaluation never ends. For an evaluation without `minimumProfile`, it is a warning. */
   | 'expiry_missing'
   /** The delegation is not the one that its claim describes, or is for another platform, host or protocol. */
   | 'delegation_mismatch'

@@ -1,7 +1,7 @@
 import { type Credential, issuerOf } from '../../../credential/data-model.js';
 import { documentUrlOf } from '../../../credential/did.js';
 import { type Issued, parseSecured, readSecured, verifyIssued } from '../../../credential/secured.js';
-import { checkStatus, type StatusEntry } from '../../../credential/status-list.js';
+import { checkStatus, readStatusEntries } from '../../../credential/status-list.js';
 import type { JsonValue } from '../../../encoding/json.js';
 import { MINUTE } from '../../../encoding/time.js';
 import type { UrlSource } from '../../../net/address.js';
@@ -20,10 +20,10 @@ const STATUS_LIST: DocumentType<JsonValue> = {
   staleMs: 0,
 };
 
-/** Bitstring Status List section 3.2, for each entry. The issuer must have signed the entries. */
-export async function checkStatuses(entries: StatusEntry[], { issuer }: Issued, resolver: Resolver): Promise<void> {
+/** Bitstring Status List section 3.2, for each of the credential's entries. */
+export async function checkStatuses({ credential, issuer }: Issued, resolver: Resolver): Promise<void> {
   const outcomes = await Promise.all(
-    entries.map(async (entry) => {
+    readStatusEntries(credential).map(async (entry) => {
       try {
         await checkStatus(entry, await loadList(entry.url, issuer, resolver), resolver.context.limits);
         return [];

@@ -1,18 +1,16 @@
-import { type Credential, issuerOf } from '../../../credential/data-model.js';
 import { controllerOf } from '../../../credential/did.js';
 import { checkEvaluation } from '../../../credential/evaluation.js';
-import { valuesOf } from '../../../credential/recognize.js';
 import { type Issued, readSecured, verifyIssued } from '../../../credential/secured.js';
-import { readStatusEntries } from '../../../credential/status-list.js';
 import { canonicalize } from '../../../encoding/jcs.js';
 import { checkSubject } from '../../../encoding/subject.js';
 import { formatTime } from '../../../encoding/time.js';
-import { AttestaryError, refuse } from '../../../problem/error.js';
+import { AttestaryError } from '../../../problem/error.js';
 import { type Problem, problem, verdict } from '../../../problem/problem.js';
 import { quote } from '../../../problem/quote.js';
 import type { ReplayId } from '../../../store/store.js';
 import { documentOf, type ObjectInput, type TokenInput } from '../../input.js';
 import { replayed, replayId } from '../../replay.js';
+import { checkAccredited } from './accredited.js';
 import type { TrustedIssuers } from './issuers.js';
 import type { CredentialResult } from './kind.js';
 import { type CredentialContext, Resolver } from './resolver.js';
@@ -30,7 +28,7 @@ export async function verifyCredential(
   const issued = await verifyIssued(secured, resolver);
   checkSubject(issued.subjects, subject);
   const warnings = [...checkEvaluation(issued, minimumProfile), ...cosignerWarnings(issued, credentialIssuers)];
-  await checkStatuses(readStatusEntries(issued.credential), issued, resolver);
+  await checkStatuses(issued, resolver);
   if (replay && (await context.claim(replayIds(issued))).length > 0) throw new AttestaryError([replayed()]);
 
   const { credential, issuer, subjects, until } = issued;
@@ -42,28 +40,6 @@ export async function verifyCredential(
     subjects,
     ...(until !== undefined && { expiresAt: formatTime(until) }),
   };
-}
-
-/** Trust Index section 8.5. Every type must be allowed, or an auditor could add `TrustEvaluation` to an audit. */
-function checkAccredited(credential: Credential, trusted: TrustedIssuers): void {
-  const issuer = issuerOf(credential);
-  const allowed =
-    trusted.get(issuer) ??
-    refuse(
-      'issuer_untrusted',
-      `The issuer ${quote(issuer)} is not trusted. If it should be, add it to credentialIssuers.`,
-      'issuer',
-    );
-  if (allowed === 'any') return;
-  const types = valuesOf(credential.type);
-  const specific = types.filter((type) => type !== 'VerifiableCredential');
-  const stranger = (specific.length > 0 ? specific : types).find((type) => !allowed.includes(type));
-  if (stranger === undefined) return;
-  refuse(
-    'type_not_allowed',
-    `The credential has the type ${quote(stranger)}; its issuer is trusted for ${allowed.map(quote).join(', ')} only.`,
-    'type',
-  );
 }
 
 function cosignerWarnings({ proofs }: Issued, trusted: TrustedIssuers): Problem[] {

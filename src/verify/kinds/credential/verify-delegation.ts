@@ -1,0 +1,81 @@
+import { leiVoucher } from '../../../credential/binding.js';
+import { type Credential, issuerOf } from '../../../credential/data-model.js';
+import {
+  checkClaim,
+  checkDelegation,
+  type Delegation,
+  type DelegationClaim,
+  type Hosted,
+  hasHash,
+  type Registration,
+  readDelegationClaim,
+  readHosted,
+  readTerms,
+} from '../../../credential/delegation.js';
+import type { LegalEntity } from '../../../credential/lei.js';
+import { readSecured, verifyIssued } from '../../../credential/secured.js';
+import { isObject, type JsonValue } from '../../../encoding/json.js';
+import { HOUR } from '../../../encoding/time.js';
+import type { DocumentType } from '../../../net/network.js';
+import { refuse } from '../../../problem/error.js';
+import type { Problem } from '../../../problem/problem.js';
+import { quote } from '../../../problem/quote.js';
+import { checkAccredited } from './accredited.js';
+import { lookUpLei } from './principal.js';
+import { type CredentialContext, Resolver } from './resolver.js';
+import { checkStatuses } from './status.js';
+
+export interface VerifiedDelegation {
+  delegation: Delegation;
+  /** The holder of the delegation's LEI, when it has one. */
+  entity?: LegalEntity;
+  warnings: Problem[];
+}
+
+const HOSTED: DocumentType<Hosted> = {
+  parse: (text) => text,
+  read: readHosted,
+  unavailable: 'input_unavailable',
+  maxFreshMs: HOUR,
+  staleMs: 0,
+};
+
+/**
+ * Trust Index section 4.6, on a Trust Card's claim or on the credential itself. It refuses with an `AttestaryError`.
+ *
+ * Anyone can sign a delegation that names another's LEI and pass all seven steps. So the tenant must be in
+ * `credentialIssuers`, or hold that LEI by one of the credentials in `verified`.
+ */
+export async function verifyDelegation(
+  input: JsonValue,
+  registration: Registration,
+  context: CredentialContext,
+  verified: readonly Credential[] = [],
+): Promise<VerifiedDelegation> {
+  const isVouchedFor = (tenant: string, lei?: string): boolean => !!lei && !!leiVoucher(lei, [tenant], verified);
+  const claim = isObject(input) && input['@context'] === undefined ? readDelegationClaim(input) : undefined;
+  if (claim && !context.settings.credentialIssuers?.has(claim.issuer) && !isVouchedFor(claim.issuer, claim.lei)) {
+    refuse(
+      'issuer_untrusted',
+      `The tenant ${quote(claim.issuer)} is not in credentialIssuers, and no LEICredential gives it the claim's LEI.`,
+    );
+  }
+  const secured = readSecured(claim ? await loadHosted(claim, context) : input, context.limits);
+  const { credential } = secured;
+  const tenant = issuerOf(credential);
+  if (!isVouchedFor(tenant, readTerms(credential).lei)) checkAccredited(credential, context.settings.credentialIssuers);
+
+  const resolver = new Resolver(context, (controller) => controller === tenant);
+  const issued = await verifyIssued(secured, resolver); // Steps 1 and 2.
+  const delegation = checkDelegation(issued, registration, context.clock); // Steps 3, 5 and 6.
+  if (claim) checkClaim(claim, delegation, credential);
+  await checkStatuses(issued, resolver); // Step 4.
+  const entity = delegation.lei && (await lookUpLei(delegation.lei, context)); // Step 7.
+  return { delegation, ...(entity && { entity }), warnings: resolver.warnings };
+}
+
+async function loadHosted(claim: DelegationClaim, { network }: CredentialContext): Promise<JsonValue> {
+  const { value: hosted } = await network.load(claim.url, HOSTED, 'input', (held) => hasHash(claim, held));
+  if (hasHash(claim, hosted)) return hosted.document;
+  return refuse('delegation_mismatch', `The document at ${quote(claim.url)} does not have the claim's hash.`, 'hash');
+}
