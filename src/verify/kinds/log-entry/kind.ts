@@ -1,7 +1,6 @@
 import { isObject, type JsonObject } from '../../../encoding/json.js';
 import { type Log, readLogsOption } from '../../../log/root-keys.js';
 import type { AgentStatus, Checkpoint, SealedEvent, StatusToken, TrustedLog } from '../../../log/types.js';
-import { refuse } from '../../../problem/error.js';
 import { type Verdict, verdict } from '../../../problem/problem.js';
 import type { Input } from '../../input.js';
 import type { Kind } from '../../kind.js';
@@ -39,28 +38,25 @@ export interface LogEntryResult extends Verdict {
   leafIndex?: number;
 }
 
-/** How a tagged COSE_Sign1 begins in hex and in base64. */
-const ENCODED_SIGN1 = /^\s*(?:(?:0x)?d284|0o[Q-T])/i;
-/** Tag 18, then an array of four. */
+/** How a COSE_Sign1 begins: tag 18 or, without it, an array of four. */
 const SIGN1_START = [0xd2, 0x84];
-/** The protected header "verifiable data structure: RFC9162_SHA256", which no other COSE message has. */
+/** The protected header "verifiable data structure: RFC9162_SHA256", which only a receipt has. */
 const RECEIPT_MARK = Buffer.from('19018b01', 'hex');
-const HEADER_BYTES = 512;
+const LOOK_AHEAD = 512;
 
-function isReceipt(first: unknown): boolean {
-  let bytes = first;
+/** Whether this starts a receipt: as bytes, or as hex or base64 in text or in a file. */
+function opensReceipt(first: unknown): boolean {
   if (typeof first !== 'string' && !(first instanceof Uint8Array)) return false;
-  const start = first.slice(0, 2 * HEADER_BYTES);
-  const text = typeof start === 'string' ? start : Buffer.from(start).toString();
-  if (ENCODED_SIGN1.test(text)) {
-    bytes = Buffer.from(text.trim().replace(/^0x/, ''), /^\s*0o/.test(text) ? 'base64' : 'hex');
-  }
-  if (!(bytes instanceof Uint8Array) || !SIGN1_START.some((byte) => byte === bytes[0])) return false;
-  return Buffer.from(bytes.subarray(0, HEADER_BYTES)).includes(RECEIPT_MARK);
+  const start = Buffer.from(first.slice(0, LOOK_AHEAD));
+  const text = start.toString('latin1').replace(/[^\w+/-]/g, '');
+  const readings = [start, Buffer.from(text.replace(/^0x/, ''), 'hex'), Buffer.from(text, 'base64')];
+  return readings.some((bytes) => SIGN1_START.includes(bytes[0] ?? 0) && bytes.includes(RECEIPT_MARK));
 }
 
+/** Other formats have a member named `receipt` too, but there it is an object. */
 function isLogEntry({ receipt, badge, statusToken, payload }: Record<string, unknown>): boolean {
-  return [receipt, badge, statusToken, isObject(payload) ? payload.producer : undefined].some(Boolean);
+  const hasReceipt = receipt !== undefined && (!isObject(receipt) || receipt.type === 'Buffer');
+  return hasReceipt || statusToken !== undefined || isObject(badge) || (isObject(payload) && 'producer' in payload);
 }
 
 export const logEntry: Kind<LogEntrySettings, LogEntryResult> = {
@@ -69,7 +65,7 @@ export const logEntry: Kind<LogEntrySettings, LogEntryResult> = {
   trust: ['logs'],
   policies: ['subject'],
   recognizes: (input): input is Input =>
-    input.form === 'object' ? isLogEntry(input.value) : input.form === 'sequence' && isReceipt(input.first),
+    input.form === 'object' ? isLogEntry(input.value) : input.form === 'sequence' && opensReceipt(input.first),
   refusal: (errors) => ({ kind: 'log-entry', ...verdict(errors), included: false }),
-  load: async () => refuse('unexpected_kind', 'The kind log-entry is not supported.'),
+  load: async () => (await import('./verify-entry.js')).verifyEntry,
 };

@@ -1,0 +1,125 @@
+/** Checkpoints: a C2SP signed note, its JSON view, and the JWS that repeats it with a time. */
+import { toP1363 } from '../crypto/ecdsa.js';
+import { isHash } from '../crypto/merkle.js';
+import { fromAnyBase64, fromBase64, toBase64, toHex } from '../encoding/base-n.js';
+import { arrayOf, expectShape, nonEmptyString, object, optional, string, uint } from '../encoding/shape.js';
+import { formatTime } from '../encoding/time.js';
+import { readTimeClaim } from '../encoding/validity.js';
+import { jwsClaims, parseJws } from '../jose/parse-jws.js';
+import { problemsOf, refuse } from '../problem/error.js';
+import { withoutAbsent } from './event.js';
+import { type LogTrust, refuseUnknownKey, type Signer, signersNamed, trustedSigners, verifyLogJws } from './signer.js';
+import type { Checkpoint } from './types.js';
+
+const KID_BYTES = 4;
+const SCALAR_BYTES = 32;
+/** As in the reference implementation of signed notes. It bounds the signature checks that one note can cause. */
+const MAX_SIGNATURES = 100;
+const SIGNATURE_LINE = /^— \S+ (\S+)$/;
+
+interface NoteSignature {
+  kid: string;
+  bytes: Buffer;
+}
+
+interface Note {
+  /** The signed text, with its last line feed. */
+  body: string;
+  signatures: NoteSignature[];
+}
+
+const viewShape = object({ checkpointText: string, signatures: arrayOf(object({ rawSignature: string })) });
+const treeHeadShape = object({ origin: optional(nonEmptyString), treeSize: uint, rootHash: string });
+
+/** Verifies a note, or its JSON view. Of the view only the signed text and the signatures are read. */
+export async function verifyCheckpoint(given: unknown, trust: LogTrust): Promise<Checkpoint> {
+  const { body, signatures } = typeof given === 'string' ? parseNote(given) : readView(given);
+  const stated = parseBody(body);
+  const known = trustedSigners(trust).filter(({ kid }) => signatures.some((signature) => signature.kid === kid));
+  if (known.length === 0) refuseUnknownKey(signatures[0]?.kid);
+  const signers = signersNamed(stated.origin, known);
+
+  // The log writes two lines under one key id, so a line that does not verify is passed over. So is a witness's.
+  let checkpoint: Checkpoint | undefined;
+  for (const { kid, bytes } of signatures) {
+    const keys = signers.filter((signer) => signer.kid === kid);
+    if (keys.length === 0) continue;
+    const timed = await repeatedByJws(stated, bytes, { ...trust, logs: [{ keys }] });
+    if (timed) return timed;
+    if (await signsBody(body, bytes, keys, trust)) checkpoint = stated;
+  }
+  return (
+    checkpoint ?? refuse('signature_invalid', 'No signature of the checkpoint matches: it was changed after signing.')
+  );
+}
+
+/** A tree's size and root as a compact JWS: a note's second signature, or a badge's `rootSignature`. */
+export async function verifyTreeHead(token: string, trust: LogTrust): Promise<Checkpoint> {
+  const jws = parseJws(token, trust.limits);
+  const claims = jwsClaims(jws, trust.limits);
+  const head = expectShape(treeHeadShape, { ...claims, treeSize: claims.treesize ?? claims.treeSize }, 'malformed');
+  const { name = '' } = await verifyLogJws(jws, trust, head.origin);
+  const time = readTimeClaim(claims, 'timestamp');
+  const signedAt = time === undefined ? undefined : formatTime(time);
+  return withoutAbsent({ origin: name, treeSize: head.treeSize, rootHash: readRoot(head.rootHash), signedAt });
+}
+
+async function repeatedByJws(stated: Checkpoint, line: Buffer, trust: LogTrust): Promise<Checkpoint | undefined> {
+  try {
+    const head = await verifyTreeHead(line.toString('latin1'), trust);
+    return head.treeSize === stated.treeSize && head.rootHash === stated.rootHash ? head : undefined;
+  } catch (error) {
+    problemsOf(error);
+    return undefined;
+  }
+}
+
+async function signsBody(body: string, bytes: Buffer, signers: Signer[], trust: LogTrust): Promise<boolean> {
+  const signature = toP1363(bytes, SCALAR_BYTES);
+  for (const { key } of signers) {
+    if (signature && (await trust.checkSignature('ES256', key, Buffer.from(body), signature))) return true;
+  }
+  return false;
+}
+
+function parseNote(text: string): Note {
+  // A saved note may have gained a byte order mark or CRLF, or lost its last line feed.
+  const note = text.replaceAll('\r\n', '\n').trim();
+  const end = note.lastIndexOf('\n\n');
+  if (end < 0) refuse('malformed', 'The checkpoint is not a signed note; expected text, an empty line and signatures.');
+  const lines = note.slice(end + 2).split('\n');
+  return {
+    body: note.slice(0, end + 1),
+    signatures: readSignatures(lines.map((line) => SIGNATURE_LINE.exec(line)?.[1])),
+  };
+}
+
+function readView(view: unknown): Note {
+  const { checkpointText, signatures } = expectShape(viewShape, view, 'malformed');
+  return { body: checkpointText, signatures: readSignatures(signatures.map(({ rawSignature }) => rawSignature)) };
+}
+
+function readSignatures(encoded: (string | undefined)[]): NoteSignature[] {
+  if (encoded.length > MAX_SIGNATURES) {
+    refuse('limit_exceeded', `The checkpoint has ${encoded.length} signatures; expected at most ${MAX_SIGNATURES}.`);
+  }
+  return encoded.map((text) => {
+    const bytes = text ? fromBase64(text) : undefined;
+    if (!bytes) refuse('malformed', 'A signature of the checkpoint cannot be read; expected "— <name> <base64>".');
+    return { kid: toHex(bytes.subarray(0, KID_BYTES)), bytes: bytes.subarray(KID_BYTES) };
+  });
+}
+
+/** Lines after the third are extensions: signed, and not read. */
+function parseBody(body: string): Checkpoint {
+  const [, origin, size, root] = /^([^\n]+)\n(0|[1-9]\d*)\n([^\n]+)\n/.exec(body) ?? [];
+  if (!origin || !root || !Number.isSafeInteger(Number(size))) {
+    refuse('malformed', "The checkpoint's text cannot be read; expected three lines: origin, tree size and root.");
+  }
+  return { origin, treeSize: Number(size), rootHash: readRoot(root) };
+}
+
+function readRoot(text: string): string {
+  const root = fromAnyBase64(text);
+  return isHash(root) ? toBase64(root) : refuse('malformed', "The checkpoint's root is not 32 bytes in base64.");
+}

@@ -1,0 +1,89 @@
+/** Takes the parts of a log entry out of the forms that they travel in. */
+import { fromAnyBase64, fromHex } from '../../../encoding/base-n.js';
+import { isObject, type JsonObject, type JsonValue, parseJson, refuseSize } from '../../../encoding/json.js';
+import { copyJson } from '../../../encoding/json-copy.js';
+import type { Limits } from '../../../encoding/limits.js';
+import { anyObject, arrayOf, expectShape, integerIn, matches, object, oneOf } from '../../../encoding/shape.js';
+import { decodeText } from '../../../encoding/text.js';
+import { attempt, refuse } from '../../../problem/error.js';
+import { quote } from '../../../problem/quote.js';
+import type { Input, SequenceInput } from '../../input.js';
+
+export interface Parts {
+  receipt?: Uint8Array;
+  /** The envelope, for a receipt that does not carry it. */
+  entry?: JsonObject;
+  badge?: JsonObject;
+  statusToken?: Uint8Array;
+  /** A signed note, or its JSON view. */
+  checkpoint?: JsonValue;
+}
+
+/** What `JSON.stringify` makes of a Buffer. */
+const bufferJson = object({ type: oneOf('Buffer'), data: arrayOf(integerIn(0, 255)) });
+
+export async function readParts(input: Input, limits: Limits): Promise<Parts> {
+  if (input.form === 'sequence') return { receipt: readBinary(await readAll(input, limits), 'receipt', limits) };
+  if (input.form === 'token') return {};
+  const { receipt, statusToken, checkpoint, entry, ...rest } = input.value;
+  const badge = rest.payload === undefined ? rest.badge : rest;
+  const read = <T>(value: unknown, name: string, reader: (value: unknown, name: string, limits: Limits) => T) =>
+    value === undefined || value === null ? undefined : reader(value, name, limits);
+  return {
+    receipt: read(receipt, 'receipt', readBinary),
+    statusToken: read(statusToken, 'statusToken', readBinary),
+    checkpoint: read(checkpoint, 'checkpoint', readDocument),
+    entry: read(entry, 'entry', readObject),
+    badge: read(badge, 'badge', readObject),
+  };
+}
+
+async function readAll({ items }: SequenceInput, limits: Limits): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const item of items) {
+    if (typeof item !== 'string' && !(item instanceof Uint8Array)) {
+      refuse('malformed', `The input holds ${quote(item)} after a receipt; expected one receipt.`);
+    }
+    size += item.length;
+    if (size > limits.maxBytes) refuseSize(limits);
+    chunks.push(Buffer.from(item));
+  }
+  return Buffer.concat(chunks);
+}
+
+/** A copy, since the caller could change its own bytes between the signature check and the reading. */
+function copyBytes(value: unknown, limits: Limits): Buffer | undefined {
+  const bytes = value instanceof ArrayBuffer ? new Uint8Array(value) : matches(bufferJson, value) ? value.data : value;
+  if (!(bytes instanceof Uint8Array || (isObject(value) && Array.isArray(bytes)))) return undefined;
+  return bytes.length > limits.maxBytes ? refuseSize(limits) : Buffer.from(bytes);
+}
+
+function fromText(text: string, limits: Limits): Buffer | undefined {
+  if (text.length > limits.maxBytes) refuseSize(limits);
+  const bare = text.replace(/\s+/g, '');
+  return fromHex(bare.replace(/^0x/, '')) ?? fromAnyBase64(bare);
+}
+
+/** A COSE message is never valid text, so bytes that are hex or base64 are a file of that text. */
+function readBinary(value: unknown, name: string, limits: Limits): Uint8Array {
+  const bytes = copyBytes(value, limits);
+  const text = bytes ? attempt(() => decodeText(bytes)) : value;
+  return (
+    (typeof text === 'string' ? fromText(text, limits) : undefined) ??
+    bytes ??
+    refuse('malformed', `${name} is ${quote(value)}; expected a COSE message as bytes, base64 or hex.`, name)
+  );
+}
+
+/** Text or JSON, given as itself, as bytes, or as those bytes in base64 or hex. */
+function readDocument(value: unknown, _name: string, limits: Limits): JsonValue {
+  const given = copyBytes(value, limits) ?? copyJson(value, limits);
+  const decoded = typeof given === 'string' ? (fromText(given, limits) ?? given) : given;
+  const text = decoded instanceof Uint8Array ? decodeText(decoded) : decoded;
+  return typeof text === 'string' && text.trimStart().startsWith('{') ? parseJson(text.trim(), limits) : text;
+}
+
+function readObject(value: unknown, name: string, limits: Limits): JsonObject {
+  return expectShape(anyObject, readDocument(value, name, limits), 'malformed', name);
+}

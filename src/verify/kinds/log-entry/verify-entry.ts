@@ -1,0 +1,120 @@
+import { isObject } from '../../../encoding/json.js';
+import { checkSubject } from '../../../encoding/subject.js';
+import { foldCase } from '../../../log/ans-name.js';
+import { leafOf, verifyBadge } from '../../../log/badge.js';
+import { verifyCheckpoint, verifyTreeHead } from '../../../log/checkpoint.js';
+import { isIdentityEvent, readSealedEvent, withoutAbsent } from '../../../log/event.js';
+import { isIncluded, type SignedEntry } from '../../../log/proof.js';
+import { verifyReceipt } from '../../../log/receipt.js';
+import { type LogTrust, narrowTo } from '../../../log/signer.js';
+import { judgeStanding } from '../../../log/standing.js';
+import { checkSameAgent, verifyStatusToken } from '../../../log/status-token.js';
+import type { Checkpoint, SealedEvent, StatusToken } from '../../../log/types.js';
+import { AttestaryError, problemsOf, refuse } from '../../../problem/error.js';
+import { type Problem, problem, verdict, within } from '../../../problem/problem.js';
+import { quote } from '../../../problem/quote.js';
+import type { Input } from '../../input.js';
+import type { Context } from '../../kind.js';
+import type { LogEntryResult, LogEntrySettings } from './kind.js';
+import { type Parts, readParts } from './parts.js';
+
+const SCHEMA_VERSIONS = ['V1', 'V2'];
+
+export async function verifyEntry(input: Input, context: Context<LogEntrySettings>): Promise<LogEntryResult> {
+  const { limits, checkSignature, clock, settings } = context;
+  const parts = await readParts(input, limits);
+  if (!settings.logs?.length) refuse('issuer_untrusted', 'No log is trusted. Pass the root keys of one in logs.');
+  const anyLog = { logs: settings.logs, limits, checkSignature };
+
+  const entry = await verifySignedEntry(parts, anyLog);
+  const { event, signer, placement } = entry;
+  const sealed = readAgentEvent(entry);
+  const sameLog = narrowTo(signer, anyLog);
+  const token = await verifyToken(parts, sealed, sameLog);
+  const checkpoints = await verifyCheckpoints(parts, sameLog);
+  const [checkpoint] = checkpoints.filter((found) => placement && isIncluded(placement, found));
+  checkEntrySubject(entry, sealed, settings.subject);
+  const standing = judgeStanding({ event, sealed, token, unsignedStatus: parts.badge?.status }, clock);
+
+  return withoutAbsent({
+    kind: 'log-entry',
+    ...verdict(standing.errors, [...(checkpoint ? [] : [unproven(entry, checkpoints)]), ...standing.warnings]),
+    included: checkpoint !== undefined,
+    status: standing.status,
+    event,
+    sealed,
+    statusToken: standing.statusToken,
+    log: withoutAbsent({ name: signer.name ?? (checkpoint?.origin || undefined), keyId: signer.kid }),
+    checkpoint,
+    leafIndex: checkpoint && placement?.leafIndex,
+  });
+}
+
+/** A badge beside a receipt is only that receipt's entry. */
+function verifySignedEntry({ receipt, entry, badge }: Parts, trust: LogTrust): Promise<SignedEntry> {
+  const envelope = entry ?? badge;
+  if (receipt) return inPart('receipt', () => verifyReceipt(receipt, trust, envelope && leafOf(envelope)));
+  if (badge) return verifyBadge(badge, trust);
+  return refuse('malformed', 'The input has no receipt; expected { receipt, statusToken?, checkpoint? } or a badge.');
+}
+
+function readAgentEvent(entry: SignedEntry): SealedEvent | undefined {
+  if (!SCHEMA_VERSIONS.includes(entry.schemaVersion)) {
+    refuse('schema_invalid', `The entry's schemaVersion is ${quote(entry.schemaVersion)}; expected V1 or V2.`);
+  }
+  return isIdentityEvent(entry.event) ? undefined : readSealedEvent(entry);
+}
+
+async function verifyToken(
+  { statusToken }: Parts,
+  sealed: SealedEvent | undefined,
+  trust: LogTrust,
+): Promise<StatusToken | undefined> {
+  if (!statusToken) return undefined;
+  return inCompanion('statusToken', async () => {
+    const token = await verifyStatusToken(statusToken, trust);
+    checkSameAgent(token, sealed);
+    return token;
+  });
+}
+
+async function verifyCheckpoints({ checkpoint, badge }: Parts, trust: LogTrust): Promise<Checkpoint[]> {
+  const found: Checkpoint[] = [];
+  if (checkpoint !== undefined) found.push(await inCompanion('checkpoint', () => verifyCheckpoint(checkpoint, trust)));
+  const token = isObject(badge?.merkleProof) ? badge.merkleProof.rootSignature : undefined;
+  if (typeof token === 'string' && token !== '') {
+    found.push(await inCompanion('merkleProof.rootSignature', () => verifyTreeHead(token, trust)));
+  }
+  return found;
+}
+
+/** ANS names, hosts and UUIDs have no case. */
+function checkEntrySubject({ event }: SignedEntry, sealed: SealedEvent | undefined, wanted?: readonly string[]): void {
+  if (sealed) checkSubject([foldCase(sealed.ansName), sealed.agentId, sealed.host], wanted?.map(foldCase));
+  else
+    checkSubject(
+      [event.value, event.identityId].filter((id) => typeof id === 'string'),
+      wanted,
+    );
+}
+
+function unproven({ placement }: SignedEntry, [other]: Checkpoint[]): Problem {
+  const remedy = placement
+    ? `Pass the log's checkpoint of size ${placement.treeSize}${other ? `, not that of size ${other.treeSize}` : ''}.`
+    : 'The badge has no merkleProof: get it again once a checkpoint covers it.';
+  return problem('inclusion_unproven', `The log signed this entry, but nothing shows it in the log's tree. ${remedy}`);
+}
+
+async function inPart<T>(path: string, check: () => Promise<T>, restate = (found: Problem) => found): Promise<T> {
+  try {
+    return await check();
+  } catch (error) {
+    throw new AttestaryError(problemsOf(error).map((found) => within(path, restate(found))));
+  }
+}
+
+/** A part that is checked against the entry's own log: a signer that is unknown there is another log. */
+function inCompanion<T>(path: string, check: () => Promise<T>): Promise<T> {
+  const message = `${path} is not of the log that signed the entry, or is signed by a key of it that logs lacks.`;
+  return inPart(path, check, (found) => (found.code === 'issuer_untrusted' ? problem('log_mismatch', message) : found));
+}
