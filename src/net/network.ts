@@ -52,6 +52,10 @@ export class GivenDocuments {
     this.#documents = { ...documents };
   }
 
+  urlsWhere(test: (document: unknown) => boolean): string[] {
+    return Object.keys(this.#documents).filter((url) => test(this.#documents[url]));
+  }
+
   get<T>(url: string, type: DocumentType<T>): T | undefined {
     const document = ownMember(this.#documents, url);
     if (document === undefined) return undefined;
@@ -97,6 +101,10 @@ export class Network {
     this.#caches = caches;
     this.#settings = settings;
     this.#now = now;
+  }
+
+  get documents(): GivenDocuments | undefined {
+    return this.#settings.documents;
   }
 
   /** A JSON document: from `documents`, the cache or its URL, in that order. */
