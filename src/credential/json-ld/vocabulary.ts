@@ -1,0 +1,102 @@
+/**
+ * A proof covers IRIs, and a reader sees names. So each IRI is allowed one name, and nothing in the document has a say
+ * in which.
+ */
+import { isObject, type JsonValue } from '../../encoding/json.js';
+import { prefixOf } from './active-context.js';
+import { localName } from './iri.js';
+import { asArray } from './syntax.js';
+
+/** A term in a context, at any depth of scoping. */
+export interface Declaration {
+  name: string;
+  iri: string;
+  isTyped: boolean;
+}
+
+const SECURITY = 'https://w3id.org/security#';
+const STANDARD_NAMESPACES = [
+  SECURITY,
+  'https://www.w3.org/2018/credentials#',
+  'https://www.w3.org/ns/credentials/status#',
+];
+
+/** The terms of the well-known contexts that are not the end of their IRI. They hold with or without their context. */
+const STANDARD_NAMES = new Map([
+  [`${SECURITY}expiration`, 'expires'],
+  [`${SECURITY}authenticationMethod`, 'authentication'],
+  [`${SECURITY}capabilityDelegationMethod`, 'capabilityDelegation'],
+  [`${SECURITY}capabilityInvocationMethod`, 'capabilityInvocation'],
+  [`${SECURITY}keyAgreementMethod`, 'keyAgreement'],
+  ['https://schema.org/encodingFormat', 'mediaType'],
+]);
+
+/** Reads a context on its own, since it need not be one that the document uses. */
+export function declarationsOf(context: JsonValue | undefined, outer: Record<string, unknown>[] = []): Declaration[] {
+  const scopes = [...outer];
+  const lookUp = (name: string): string | undefined =>
+    idOf(scopes.findLast((scope) => Object.hasOwn(scope, name))?.[name]);
+  const expand = (id: string, hops: number): string => {
+    const prefix = prefixOf(id);
+    if (hops === 0 || (prefix === undefined && id.includes(':'))) return id;
+    const [head, tail] = prefix === undefined ? [lookUp('@vocab'), id] : [lookUp(prefix), id.slice(prefix.length + 1)];
+    return head === undefined ? id : expand(head, hops - 1) + tail;
+  };
+  return asArray(context).flatMap((local) => {
+    if (!isObject(local)) return [];
+    scopes.push(local);
+    return Object.entries(local).flatMap(([name, value]) => {
+      const id = idOf(value) ?? name;
+      const { '@type': type, '@context': scoped } = isObject(value) ? value : ({} as Record<string, undefined>);
+      const isName = value !== null && !/^@|:/.test(name) && !id.startsWith('@');
+      const own = isName ? [{ name, iri: expand(id, 4), isTyped: type !== undefined }] : [];
+      return scoped === undefined ? own : [...own, ...declarationsOf(scoped, scopes)];
+    });
+  });
+}
+
+function idOf(definition: unknown): string | undefined {
+  const id = isObject(definition) ? definition['@id'] : definition;
+  return typeof id === 'string' ? id : undefined;
+}
+
+const indexes = new WeakMap<Declaration[], Map<string, Declaration[]>>();
+
+function indexOf(declarations: Declaration[]): Map<string, Declaration[]> {
+  let index = indexes.get(declarations);
+  if (!index) {
+    index = new Map();
+    for (const found of declarations) index.set(found.iri, [...(index.get(found.iri) ?? []), found]);
+    indexes.set(declarations, index);
+  }
+  return index;
+}
+
+/** What the trusted contexts say of each IRI. */
+export class Vocabulary {
+  readonly #indexes: Map<string, Declaration[]>[];
+
+  constructor(contexts: { declarations: Declaration[] }[]) {
+    this.#indexes = [...new Set(contexts)].map(({ declarations }) => indexOf(declarations));
+  }
+
+  /** The one name of an IRI. It has none when the contexts disagree and none of them uses the end of the IRI. */
+  nameOf(iri: string): string | undefined {
+    const standard = STANDARD_NAMES.get(iri);
+    if (standard) return standard;
+    const local = localName(iri);
+    if (STANDARD_NAMESPACES.includes(iri.slice(0, -local.length))) return local;
+    const names = new Set(this.#declarations(iri).map(({ name }) => name));
+    if (names.size === 0 || names.has(local)) return local;
+    return names.size === 1 ? [...names][0] : undefined;
+  }
+
+  /** Whether some context gives the property's values a type, which lets them be written bare. */
+  isTyped(iri: string): boolean {
+    return this.#declarations(iri).some(({ isTyped }) => isTyped);
+  }
+
+  #declarations(iri: string): Declaration[] {
+    return this.#indexes.flatMap((index) => index.get(iri) ?? []);
+  }
+}
