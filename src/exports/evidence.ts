@@ -5,3 +5,7 @@ export type { EvidenceEnvelope } from '../evidence/envelope.js';
 export type { AttestationProvider } from '../evidence/providers.js';
 export type { ExternalAttestation, SignedFields } from '../evidence/record.js';
 export { type SignEvidenceOptions, signEvidence } from '../evidence/sign-evidence.js';
+export { createIngest, type Ingest, type IngestOptions } from '../services/ingest/create-ingest.js';
+export type { PublishResult, SubmitResult } from '../services/ingest/intake.js';
+export type { HeldAttestation } from '../services/ingest/layout.js';
+export type { AgentScores, Page } from '../services/ingest/ledger.js';

@@ -19,11 +19,15 @@ export async function verifyEnvelope(
   input: ObjectInput | TokenInput,
   context: EvidenceContext,
 ): Promise<EvidenceResult> {
-  const { evidence, warnings } = await checkEnvelope(input, context);
-  return { kind: 'evidence', ...verdict([], warnings), ...evidence };
+  const checked = await checkEnvelope(input, context);
+  if (context.settings.replay) {
+    const taken = await context.claim(identitiesOf(checked).map((id) => ({ id, expiresAt: checked.expiresAt })));
+    if (taken.length > 0) throw new AttestaryError([replayed()]);
+  }
+  return { kind: 'evidence', ...verdict([], checked.warnings), ...checked.evidence };
 }
 
-/** The format's checks, and then the caller's policies. */
+/** The format's checks, and then the caller's `subject`. */
 export async function checkEnvelope(
   input: ObjectInput | TokenInput,
   context: EvidenceContext,
@@ -40,10 +44,6 @@ export async function checkEnvelope(
     resolveSubject: (subject, { name }) => untilAborted(resolve(subject, name, context), settings.signal),
   });
   checkSubject(checked.subjects, settings.subject);
-  if (settings.replay) {
-    const taken = await context.claim(identitiesOf(checked).map((id) => ({ id, expiresAt: checked.expiresAt })));
-    if (taken.length > 0) throw new AttestaryError([replayed()]);
-  }
   return checked;
 }
 

@@ -1,0 +1,106 @@
+import { DEFAULT_LIMITS } from '../../encoding/limits.js';
+import { expectOption } from '../../encoding/option.js';
+import { callable, closedObject, integerIn, object, optional, stringWhere, uint } from '../../encoding/shape.js';
+import { asDid } from '../../evidence/agent-id.js';
+import type { ConcordiaReceipt } from '../../evidence/concordia/receipt.js';
+import { AttestaryError } from '../../problem/error.js';
+import { type Problem, type Verdict, verdict } from '../../problem/problem.js';
+import { anyStore } from '../../store/arguments.js';
+import type { Store } from '../../store/store.js';
+import { checkPolicies } from '../../verify/choose-kind.js';
+import type { CommonOptions } from '../../verify/common-options.js';
+import { Engine, explain } from '../../verify/engine.js';
+import { readInput } from '../../verify/input.js';
+import { type EvidenceOptions, evidence } from '../../verify/kinds/evidence/kind.js';
+import type { AnyKind } from '../../verify/kinds.js';
+import { readOptions } from '../../verify/options.js';
+import { createRouter, type Handler } from '../http/router.js';
+import { type IntakeContext, type PublishResult, type SubmitResult, takeEnvelope, takePublication } from './intake.js';
+import type { HeldAttestation } from './layout.js';
+import { type AgentScores, Ledger, type Page } from './ledger.js';
+import { ingestRoutes } from './routes.js';
+
+export interface IngestOptions extends CommonOptions, EvidenceOptions {
+  /** Where evidence and scores are kept. Any number of instances can share one. */
+  store: Store;
+  /** Refuse a repeat as `replayed`, in place of acknowledging it again. What `store` holds decides. */
+  replay?: CommonOptions['replay'];
+  /** Hears of the faults, such as a store that is down, whose details the handler keeps from its clients. */
+  onFault?: (fault: Problem) => void;
+}
+
+export interface Ingest {
+  /** Verifies and keeps a provider's envelope or token. Bad input and a failed store are results, never throws. */
+  submit(body: unknown): Promise<SubmitResult>;
+  /** The same for the body with which an agent publishes a Concordia receipt. */
+  publish(body: unknown): Promise<PublishResult>;
+  scores(did: string): Promise<AgentScores>;
+  /** The attestations held for an agent, in date or not. */
+  attestations(did: string, page?: Page): Promise<HeldAttestation[]>;
+  /** The receipt in force for each of an agent's sessions, counted or not. */
+  receipts(did: string, page?: Page): Promise<ConcordiaReceipt[]>;
+  /** Serves `POST /api/attestations/ingest`, `POST /api/publish` and `GET /api/agents/{did}/scores`. */
+  handler: Handler;
+}
+
+const ownOptions = object({ store: anyStore, onFault: optional(callable<IngestOptions['onFault']>()) });
+const agentName = stringWhere('a DID or an EVM address', (text) => asDid(text) !== undefined);
+const pageOptions = closedObject({ offset: optional(uint), limit: optional(integerIn(1, 1000)) });
+
+/**
+ * Takes in evidence from providers and receipts from agents, keeps them, and counts each once.
+ *
+ * @example
+ * ```js
+ * import { generateKeyPairSync } from 'node:crypto';
+ * import { createIngest, signEvidence } from 'attestary/evidence';
+ * import { memoryStore } from 'attestary/store';
+ *
+ * const { privateKey, publicKey } = generateKeyPairSync('ed25519', { publicKeyEncoding: { format: 'jwk' } });
+ * const jwksUrl = 'https://acme.example/jwks.json';
+ * const ingest = createIngest({
+ *   store: memoryStore(),
+ *   providers: [{ name: 'acme', jwksUrl, dimensionMap: { '*': 'reliability' } }],
+ *   documents: { [jwksUrl]: { keys: [publicKey] } },
+ * });
+ * const envelope = signEvidence({ sub: 'did:web:agent.example', score: 97 }, { provider: 'acme', key: privateKey });
+ * console.log((await ingest.submit(envelope)).record.dimension); // reliability
+ * console.log((await ingest.submit(envelope)).duplicate); // true
+ * ```
+ */
+export function createIngest(options: IngestOptions): Ingest {
+  const { store, onFault, ...verifyOptions } = expectOption(ownOptions, options);
+  // A policy that the options inherit must not be ignored.
+  const settings = readOptions(Object.setPrototypeOf(verifyOptions, Object.getPrototypeOf(options)));
+  const engine = new Engine();
+  const ledger = new Ledger(store);
+
+  async function take<Result extends Verdict & { kind: string }>(
+    body: unknown,
+    kind: Result['kind'],
+    intake: (...parameters: Parameters<typeof takeEnvelope>) => Promise<Result>,
+  ): Promise<Result | (Verdict & Pick<Result, 'kind'>)> {
+    try {
+      settings.signal?.throwIfAborted();
+      checkPolicies(evidence as AnyKind, settings);
+      const context = engine.context(settings) as IntakeContext;
+      const input = await readInput(body, context.limits, settings.signal);
+      if (input.form !== 'sequence') return await intake(input, context, ledger);
+      input.close?.();
+      throw new AttestaryError(input.problems);
+    } catch (error) {
+      return { kind, ...verdict(explain(error, settings.signal)) };
+    }
+  }
+
+  const agent = (did: string): string => expectOption(agentName, did, 'did');
+  const service: Omit<Ingest, 'handler'> = {
+    submit: (body) => take(body, 'evidence', takeEnvelope),
+    publish: (body) => take(body, 'concordia-receipt', takePublication),
+    scores: async (did) => ledger.scores(agent(did)),
+    attestations: async (did, page = {}) => ledger.attestations(agent(did), expectOption(pageOptions, page, 'page')),
+    receipts: async (did, page = {}) => ledger.receipts(agent(did), expectOption(pageOptions, page, 'page')),
+  };
+  const { maxBytes } = settings.limits ?? DEFAULT_LIMITS;
+  return { ...service, handler: createRouter(ingestRoutes(service, maxBytes), onFault) };
+}

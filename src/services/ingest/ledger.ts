@@ -1,0 +1,91 @@
+import { canonicalAgent } from '../../evidence/agent-id.js';
+import type { ConcordiaReceipt } from '../../evidence/concordia/receipt.js';
+import { negotiationScore, overallScore, type Session } from '../../evidence/concordia/score.js';
+import type { Problem } from '../../problem/problem.js';
+import { guarded } from '../../store/failure.js';
+import type { Store } from '../../store/store.js';
+import type { Change } from './admit.js';
+import { type Account, type HeldAttestation, KEYS, NEW_ACCOUNT } from './layout.js';
+import { decode, Transaction, transact } from './transaction.js';
+
+/** An agent's standing. Every number is 0 for one that is not known. */
+export interface AgentScores {
+  /** The DID in the spelling under which it is stored. */
+  agentId: string;
+  /** From 0 to 100: 50 for fulfillment, 30 for agreement and 20 for graceful degradation, each times its rate. */
+  negotiation: number;
+  /** The moving average of `negotiation`. It starts at 0, and goes a tenth of the way with each counted session. */
+  overall: number;
+  /** The sessions that count: those with a co-signed receipt. */
+  receipts: number;
+  /** The attestations held, in date or not. */
+  attestations: number;
+}
+
+/** A part of a list, in order of arrival. */
+export interface Page {
+  /** Default 0. */
+  offset?: number;
+  /** Default 100; at most 1,000. */
+  limit?: number;
+}
+
+/** The agents' accounts in a store. All state is in the store, so any number of ledgers can share one. */
+export class Ledger {
+  readonly #store: Store;
+  /** The last change queued for each agent. Changes of one instance would otherwise spend their attempts on each other. */
+  readonly #queues = new Map<string, Promise<unknown>>();
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  /** `work` may run more than once. What it gives is durable. */
+  change<T>(did: string, work: (change: Change) => Promise<T>): Promise<{ outcome: T; warnings: Problem[] }> {
+    const agent = canonicalAgent(did);
+    return this.#inTurn(agent, () =>
+      transact(this.#store, async (transaction) => {
+        const account = await readAccount(transaction, agent);
+        const warnings: Problem[] = [];
+        const outcome = await work({ transaction, agent, account, warnings });
+        if (transaction.writes.length > 0) transaction.put(KEYS.account(agent), account);
+        return { outcome, warnings };
+      }),
+    );
+  }
+
+  async scores(did: string): Promise<AgentScores> {
+    const agentId = canonicalAgent(did);
+    const { standing, attestations } = await readAccount(new Transaction(this.#store), agentId);
+    const [negotiation, overall] = [negotiationScore(standing), overallScore(standing)];
+    return { agentId, negotiation, overall, receipts: standing.receipts, attestations };
+  }
+
+  attestations(did: string, page: Page): Promise<HeldAttestation[]> {
+    return this.#list(KEYS.attestation, did, page);
+  }
+
+  async receipts(did: string, page: Page): Promise<ConcordiaReceipt[]> {
+    return (await this.#list<Session>(KEYS.session, did, page)).map(({ receipt }) => receipt);
+  }
+
+  async #list<T>(keyOf: typeof KEYS.session, did: string, { offset = 0, limit = 100 }: Page): Promise<T[]> {
+    const agent = canonicalAgent(did);
+    const range = { from: keyOf(agent, offset), to: keyOf(agent, offset + limit), limit };
+    return (await guarded(() => this.#store.list(range))).map(decode<T>);
+  }
+
+  async #inTurn<T>(agent: string, task: () => Promise<T>): Promise<T> {
+    const turn = (this.#queues.get(agent) ?? Promise.resolve()).then(task, task);
+    this.#queues.set(agent, turn);
+    try {
+      return await turn;
+    } finally {
+      if (this.#queues.get(agent) === turn) this.#queues.delete(agent);
+    }
+  }
+}
+
+async function readAccount(transaction: Transaction, agent: string): Promise<Account> {
+  return (await transaction.get<Account>(KEYS.account(agent))) ?? { ...NEW_ACCOUNT };
+}

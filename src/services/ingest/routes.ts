@@ -1,0 +1,31 @@
+import { asDid } from '../../evidence/agent-id.js';
+import { AttestaryError, refuse } from '../../problem/error.js';
+import type { Verdict } from '../../problem/problem.js';
+import { quote } from '../../problem/quote.js';
+import { readBody } from '../http/body.js';
+import { json } from '../http/respond.js';
+import type { Route } from '../http/router.js';
+import type { AgentScores } from './ledger.js';
+
+type Take = (body: Uint8Array) => Promise<Verdict & { duplicate?: boolean }>;
+
+interface Service {
+  submit: Take;
+  publish: Take;
+  scores(did: string): Promise<AgentScores>;
+}
+
+export function ingestRoutes({ submit, publish, scores }: Service, maxBytes: number): Route[] {
+  const accept = (take: Take) => async (request: Request) => {
+    const result = await take(await readBody(request, maxBytes));
+    if (!result.valid) throw new AttestaryError(result.errors);
+    return json(result, result.duplicate ? 200 : 201);
+  };
+  const showScores = async (_request: Request, agent: string): Promise<Response> =>
+    json(await scores(asDid(agent) ?? refuse('malformed', `The agent is ${quote(agent)}; expected a DID.`)));
+  return [
+    { method: 'POST', path: '/api/attestations/ingest', handle: accept(submit) },
+    { method: 'POST', path: '/api/publish', handle: accept(publish) },
+    { method: 'GET', path: '/api/agents/:did/scores', handle: showScores },
+  ];
+}
