@@ -1,7 +1,11 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createIngest } from '../../src/exports/evidence.js';
 import { memoryStore } from '../../src/exports/store.js';
+import { fileStore } from '../../src/exports/store-file.js';
 import { AGENT, publishBody, receiptOf, testAgent, testProvider, withFlippedS } from '../support/evidence.js';
 import { keyPair } from '../support/keys.js';
 import { codes } from '../support/problems.js';
@@ -35,6 +39,20 @@ describe('a repeat', () => {
     }
     expect(codes((await open(store).submit(`${jws}==`)).errors)).toEqual(['malformed']);
     expect(await everything(store)).toEqual(before);
+  });
+
+  it('is known after a restart', async () => {
+    const directory = await mkdtemp(join(tmpdir(), 'attestary-ingest-'));
+    onTestFinished(() => rm(directory, { recursive: true }));
+    for (const duplicate of [false, true]) {
+      const store = await fileStore(directory);
+      const ingest = open(store);
+      const results = [await ingest.submit(acme.wrap({ sub: a.did })), await ingest.publish(publication())];
+      const scores = await ingest.scores(a.did);
+      await store.close();
+      expect(results).toMatchObject([{ duplicate }, { duplicate }]);
+      expect(scores).toMatchObject({ overall: 8, receipts: 1, attestations: 1 });
+    }
   });
 
   it('is known after a change of key, and under another provider with the same key', async () => {
