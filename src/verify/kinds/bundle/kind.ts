@@ -1,21 +1,35 @@
-import { refuse } from '../../../problem/error.js';
-import { type Verdict, verdict } from '../../../problem/problem.js';
-import type { Input } from '../../input.js';
+import type { Requirements } from '../../../bundle/claims.js';
+import type { WalletCondition } from '../../../bundle/conditions.js';
+import type { Issuer } from '../../../bundle/known-issuers.js';
+import type { BundleResult } from '../../../bundle/result.js';
+import { verdict } from '../../../problem/problem.js';
+import type { ObjectInput } from '../../input.js';
 import type { Kind } from '../../kind.js';
+import { type BundleSettings, bundleReaders } from './settings.js';
 
-export type BundleOptions = Record<never, never>;
+export type { BundleResult };
 
-export interface BundleResult extends Verdict {
-  kind: 'bundle';
+export interface BundleOptions {
+  /** The issuers to trust, in place of `knownIssuers`. */
+  issuers?: readonly Issuer[];
+  /** Also accept an issuer that serves keys on its own origin, for types that no configured issuer has. */
+  allowUnknownIssuers?: boolean;
+  /** The types that must be verified. Other entries may then fail without spoiling the bundle. */
+  requiredTypes?: readonly string[];
+  /** Tests on the verified claims, by type. Each also requires its type. */
+  require?: Requirements;
+  /** The conditions that a `wallet_state` must have evaluated. It also requires that type. */
+  conditions?: readonly WalletCondition[];
 }
 
-/** The name is reserved; no input is taken as this kind yet. */
-export const bundle: Kind<unknown, BundleResult> = {
+export const bundle: Kind<BundleSettings, BundleResult, ObjectInput> = {
   name: 'bundle',
-  readers: {},
-  trust: [],
-  policies: [],
-  recognizes: (_input): _input is Input => false,
-  refusal: (errors) => ({ kind: 'bundle', ...verdict(errors) }),
-  load: async () => refuse('unexpected_kind', 'The kind bundle is not supported.'),
+  readers: bundleReaders,
+  trust: ['issuers'],
+  policies: ['subject', 'requiredTypes', 'require', 'conditions'],
+  recognizes: (input): input is ObjectInput =>
+    input.form === 'object' && (Array.isArray(input.value.attestations) || input.value.v === 1),
+  refusal: (errors) => ({ kind: 'bundle', ...verdict(errors), attestations: [], missing: [] }),
+  load: async () => (await import('./verify-bundle.js')).verifyBundle,
+  warm: async (context) => (await import('./verify-bundle.js')).warmIssuers(context),
 };

@@ -1,0 +1,135 @@
+import { type BundleEntry, readEntry } from '../../../bundle/bundle.js';
+import { checkNotRelabelled, checkRequirement, claimWarnings } from '../../../bundle/claim-checks.js';
+import { checkConditionHashes, checkConditions } from '../../../bundle/conditions.js';
+import type { IssuerDirectory, Signer } from '../../../bundle/directory.js';
+import { type Lifetime, lifetimeOf } from '../../../bundle/lifetime.js';
+import type { AttestationResult } from '../../../bundle/result.js';
+import {
+  checkCopy,
+  openSeal,
+  readSeal,
+  type Seal,
+  type SignedContent,
+  unverifiedClaims,
+} from '../../../bundle/signature.js';
+import { signedSubjects } from '../../../bundle/subjects.js';
+import { isObject, type JsonObject } from '../../../encoding/json.js';
+import { checkSubject } from '../../../encoding/subject.js';
+import { formatTime, MINUTE } from '../../../encoding/time.js';
+import { checkValidity } from '../../../encoding/validity.js';
+import { type FoundKeys, fetchKeys } from '../../../net/jwks.js';
+import { attempt, problemsOf } from '../../../problem/error.js';
+import { isUndecided, type Problem, within } from '../../../problem/problem.js';
+import type { ReplayId } from '../../../store/store.js';
+import type { Context } from '../../kind.js';
+import { replayId } from '../../replay.js';
+import type { BundleSettings } from './settings.js';
+
+export interface CheckedEntry {
+  result: AttestationResult;
+  /** Set on a verified entry when replay detection is on. */
+  replay?: ReplayId;
+}
+
+/** An id outlives its entry by this much: the raw and JWT forms of one attestation round their end differently. */
+const REPLAY_MARGIN_MS = MINUTE;
+
+/** Section 4 for one entry. Its signature comes before its dates, since only signed dates can be relied on. */
+export async function verifyEntry(
+  value: unknown,
+  index: number,
+  directory: IssuerDirectory,
+  context: Context<BundleSettings>,
+  signedText: () => string | undefined,
+): Promise<CheckedEntry> {
+  const { settings, limits, checkSignature } = context;
+  let lifetime: Lifetime | undefined;
+  try {
+    const entry = readEntry(value);
+    const signer = directory.signerOf(entry, settings.allowUnknownIssuers);
+    const seal = readSeal(entry, limits);
+    const found = await findKeys(entry, signer, seal, context);
+    const content = await openSeal(seal, found.keys, { limits, checkSignature, signedText });
+    const { claims } = content;
+    if ('jws' in seal && entry.signed) checkCopy(entry.signed, claims);
+    checkNotRelabelled(entry.type, signer, content, found.set);
+
+    lifetime = lifetimeOf(entry, claims, signer.ttlSeconds);
+    if (!settings.ignoresTime) checkValidity(lifetime.notBefore, lifetime.expiresAt, context.clock);
+
+    const subjects = signedSubjects(claims, signer.subjectClaims);
+    checkSubject(subjects, settings.subject);
+    const warnings = [...found.warnings, ...lifetime.warnings, ...claimWarnings(entry.type, signer, claims)];
+    const replay = settings.replay ? replayIdOf(signer, content, lifetime) : undefined;
+    checkClaims(entry.type, claims, settings);
+
+    const { type, issuer, kid } = entry;
+    const result = { type, issuer, kid, status: 'verified' as const, claims, subjects, ...timesOf(lifetime) };
+    return { result: { ...result, errors: [], warnings: located(index, warnings) }, replay };
+  } catch (error) {
+    return refusedEntry(value, index, problemsOf(error), lifetime);
+  }
+}
+
+export function refusedEntry(value: unknown, index: number, errors: Problem[], lifetime?: Lifetime): CheckedEntry {
+  const label = (name: string): string => (isObject(value) && typeof value[name] === 'string' ? value[name] : '');
+  const isExpired = errors[0]?.code === 'expired';
+  return {
+    result: {
+      type: label('type'),
+      issuer: label('issuer'),
+      kid: label('kid'),
+      status: isExpired ? 'expired' : 'failed',
+      ...(isExpired && lifetime && timesOf(lifetime)),
+      errors: located(index, errors),
+      warnings: [],
+    },
+  };
+}
+
+async function findKeys(
+  entry: BundleEntry,
+  { jwks, isPinned, ttlSeconds }: Signer,
+  seal: Seal,
+  { network, limits, clock, settings }: Context<BundleSettings>,
+): Promise<FoundKeys> {
+  const source = isPinned ? 'configuration' : 'input';
+  try {
+    return await fetchKeys(network, { url: jwks, source, kid: entry.kid, algorithm: seal.algorithm });
+  } catch (error) {
+    // "Try again" is the wrong advice for an entry that is over by its own account.
+    if (isUndecided(problemsOf(error)) && !settings.ignoresTime) {
+      const expiresAt = attempt(() => lifetimeOf(entry, unverifiedClaims(seal, limits), ttlSeconds).expiresAt);
+      checkValidity(undefined, expiresAt, clock);
+    }
+    throw error;
+  }
+}
+
+function checkClaims(type: string, claims: JsonObject, { conditions, require }: BundleSettings): void {
+  if (type === 'wallet_state') {
+    checkConditionHashes(claims);
+    if (conditions) checkConditions(claims, conditions);
+  }
+  const test = require?.get(type);
+  if (test) checkRequirement(type, claims, test);
+}
+
+function replayIdOf({ issuer }: Signer, { claims, bytes }: SignedContent, { latestExpiry }: Lifetime): ReplayId {
+  const id = [claims.jti, claims.id].find((named) => typeof named === 'string' && named !== '');
+  return {
+    id: replayId(issuer, typeof id === 'string' ? id : bytes),
+    expiresAt: latestExpiry === undefined ? undefined : latestExpiry + REPLAY_MARGIN_MS,
+  };
+}
+
+function timesOf({ issuedAt, expiresAt }: Lifetime): Pick<AttestationResult, 'issuedAt' | 'expiresAt'> {
+  return {
+    ...(issuedAt !== undefined && { issuedAt: formatTime(issuedAt) }),
+    ...(expiresAt !== undefined && { expiresAt: formatTime(expiresAt) }),
+  };
+}
+
+function located(index: number, problems: Problem[]): Problem[] {
+  return problems.map((found) => within(`attestations[${index}]`, found));
+}
