@@ -1,8 +1,7 @@
 /** The receipt normaliser of section 5.1, which both ways in share. */
 
-import { sha256 } from '../../crypto/hash.js';
+import { sha256Base64url } from '../../crypto/hash.js';
 import type { SignatureCheck } from '../../crypto/signature.js';
-import { toBase64url } from '../../encoding/base-n.js';
 import { canonicalize } from '../../encoding/jcs.js';
 import { isObject, type JsonValue } from '../../encoding/json.js';
 import {
@@ -112,7 +111,7 @@ export async function readReceipt(
     protocolVersion: content.concordia,
     references: normalizeReferences(references ?? [], warnings),
     cosigned,
-    digest: toBase64url(sha256(message)),
+    digest: sha256Base64url(message),
   });
   return { receipt, warnings };
 }

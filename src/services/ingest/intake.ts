@@ -1,6 +1,5 @@
 /** The two ways in. Each verifies first, and answers only once the store has the evidence. */
-import { sha256 } from '../../crypto/hash.js';
-import { toBase64url } from '../../encoding/base-n.js';
+import { sha256Base64url } from '../../crypto/hash.js';
 import { checkSubject } from '../../encoding/subject.js';
 import { formatTime } from '../../encoding/time.js';
 import { namesOf } from '../../evidence/agent-id.js';
@@ -38,7 +37,7 @@ export async function takeEnvelope(body: Body, context: IntakeContext, ledger: L
   const checked = await checkEnvelope(body, context);
   const { claims, receipt, ...rest } = checked.evidence;
   const attestation = { ...rest, acceptedAt: formatTime(context.clock.now) };
-  const offered = { attestation, identities: identitiesOf(checked), content: toBase64url(sha256(checked.payload)) };
+  const offered = { attestation, identities: identitiesOf(checked), content: sha256Base64url(checked.payload) };
   const { outcome: held, warnings } = await ledger.change(rest.record.agentId, async (change) => {
     const earlier = await admitAttestation(change, offered);
     if (!earlier && receipt) await admitReceipt(change, { receipt, issuedAt: rest.record.issuedAt });
