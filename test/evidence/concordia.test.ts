@@ -1,4 +1,6 @@
 import { describe, expect, it } from 'vitest';
+import { importPublicKey } from '../../src/crypto/keys.js';
+import { didKeyOf } from '../../src/crypto/multikey.js';
 import { canonicalize } from '../../src/encoding/jcs.js';
 import { createIngest } from '../../src/exports/evidence.js';
 import { verify } from '../../src/exports/index.js';
@@ -69,6 +71,10 @@ describe('publish', () => {
   it.each([
     ['no co-signature', body({}, null)],
     ['a counterparty whose key is not known', publishBody(a, receiptOf(a, { ...b, did: 'did:web:b.example' }))],
+    [
+      'a P-256 counterparty',
+      publishBody(a, receiptOf(a, { ...b, did: didKeyOf(importPublicKey(concordia.pair.jwk)) })),
+    ],
     ['its own DID with a fragment', publishBody(a, receiptOf(a, { ...a, did: `${a.standardDid}#1` }))],
   ])('keeps, and does not count, a receipt with %s', async (_name, given) => {
     const ingest = fresh();

@@ -98,6 +98,12 @@ it.each([
   expect([response.status, codes((await response.json()).errors)]).toEqual([status, [code]]);
 });
 
+it('answers 413 to a large Content-Length without reading the body', async () => {
+  const init = { method: 'POST', body: '{}', headers: { 'content-length': '9000000' } };
+  const request = new Request(`http://localhost${INGEST}`, init);
+  expect([(await handlerWith()(request)).status, request.bodyUsed]).toEqual([413, false]);
+});
+
 it("answers 503 when the store is down, and tells only the server's owner why", async () => {
   const faults = [];
   const store = { ...memoryStore(), get: () => Promise.reject(new Error('no route to db-7')) };
