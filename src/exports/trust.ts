@@ -1,0 +1,11 @@
+export type { Profile } from '../encoding/profile.js';
+export { evaluateTrust, type TrustEvaluation, type TrustReport } from '../trust/evaluate.js';
+export type { Explanation, SignalExplanation } from '../trust/explain.js';
+export type { Fact } from '../trust/facts.js';
+export type { InteractionContext } from '../trust/interaction.js';
+export type { IdentityGrade, TrustManifest } from '../trust/manifest.js';
+export { defaultModel } from '../trust/model/default-model.js';
+export type { Signal, TrustModel } from '../trust/model/model.js';
+export { recommendProfile } from '../trust/profile.js';
+export type { EvaluateOptions } from '../trust/settings.js';
+export type { Dimension, TrustVector } from '../trust/vector.js';

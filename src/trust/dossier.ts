@@ -1,0 +1,101 @@
+import { sameSubject } from '../encoding/subject.js';
+import { MINUTE } from '../encoding/time.js';
+import type { Fact, FactType } from './facts.js';
+import { coversHost, hostOf, sameName } from './names.js';
+import type { Dated } from './read-facts.js';
+
+export type Known<Type extends FactType> = Dated<Extract<Fact, { type: Type }>>;
+
+/** How far ahead of `now` a source's clock may run. */
+const SKEW = 5 * MINUTE;
+
+/** These say nothing of another version on the same host, nor of the principal's other agents. */
+const PER_VERSION: ReadonlySet<FactType> = new Set(['status', 'identity-certificate']);
+
+/** The facts that are about one agent, by type. No answer depends on the order in which they were given. */
+export class Dossier {
+  readonly ansName: string;
+  readonly host: string;
+  readonly now: number;
+  readonly #byType = new Map<FactType, Dated[]>();
+
+  constructor(ansName: string, facts: readonly Dated[], now: number) {
+    this.ansName = ansName;
+    this.host = hostOf(ansName);
+    this.now = now;
+    const past = facts.filter(({ at, type }) => at <= now + SKEW || type === 'revocation');
+    const isOwn = (fact: Dated): boolean =>
+      this.names(fact) || (!PER_VERSION.has(fact.type) && sameName(fact.subject, this.host));
+    this.#file(past.filter(isOwn));
+    const principals = this.bindings().map(({ identifier }) => identifier);
+    const isPrincipals = ({ subject, type }: Dated): boolean =>
+      !PER_VERSION.has(type) &&
+      !['binding', 'registration', 'revocation'].includes(type) &&
+      principals.some((identifier) => sameSubject(identifier, subject));
+    this.#file(past.filter((fact) => !isOwn(fact) && isPrincipals(fact)));
+  }
+
+  #file(facts: readonly Dated[]): void {
+    for (const fact of facts) {
+      const filed = this.#byType.get(fact.type) ?? [];
+      this.#byType.set(fact.type, filed);
+      filed.push(fact);
+    }
+  }
+
+  /** Whether a fact is about this very version. */
+  names({ subject }: Fact): boolean {
+    return sameName(subject, this.ansName);
+  }
+
+  /** Expired ones too. */
+  all<Type extends FactType>(type: Type): Known<Type>[] {
+    return (this.#byType.get(type) ?? []) as Known<Type>[];
+  }
+
+  current<Type extends FactType>(type: Type): Known<Type>[] {
+    return this.all(type).filter(({ until }) => until > this.now);
+  }
+
+  /** For a state that changes, the newest word replaces the older. Facts of one moment are all kept. */
+  latest<Type extends FactType>(type: Type, among = this.all(type)): Known<Type>[] {
+    const newest = newestTime(among);
+    return among.filter(({ at }) => at === newest);
+  }
+
+  /** The present state: the newest word, unless it has expired. */
+  state<Type extends FactType>(type: Type): Known<Type>[] {
+    return this.latest(type).filter(({ until }) => until > this.now);
+  }
+
+  registrations(): Known<'registration'>[] {
+    return this.all('registration').filter((fact) => this.names(fact));
+  }
+
+  /** A revocation is final: no later token or expiry undoes it. */
+  revocations(): Known<'revocation'>[] {
+    return this.all('revocation').filter((fact) => this.names(fact));
+  }
+
+  bindings(): Known<'binding'>[] {
+    return this.current('binding').filter(({ binding, identifier }) => binding !== 'LEI' || !this.isLapsed(identifier));
+  }
+
+  /** Section 5.6: an anchor's domain must be the agent's. */
+  anchors(): Known<'anchor'>[] {
+    return this.current('anchor').filter(({ anchor, domain }) =>
+      domain === undefined
+        ? anchor === 'ENS_ENSIP25' || anchor === 'ERC8004_VALIDATION'
+        : coversHost(domain, this.host),
+    );
+  }
+
+  isLapsed(lei: string): boolean {
+    const answers = this.all('lei-status').filter((fact) => fact.lei === lei);
+    return this.latest('lei-status', answers).some(({ active }) => !active);
+  }
+}
+
+export function newestTime(facts: readonly { at: number }[]): number {
+  return facts.reduce((newest, { at }) => Math.max(newest, at), -Infinity);
+}

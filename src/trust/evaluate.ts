@@ -1,0 +1,105 @@
+import type { Profile } from '../encoding/profile.js';
+import { formatTime } from '../encoding/time.js';
+import { Dossier } from './dossier.js';
+import { bestSteps, type Explanation, explainSignal } from './explain.js';
+import { gradeOf } from './grade.js';
+import { adjustProfile, type InteractionResult } from './interaction.js';
+import { readManifest, type TrustManifest } from './manifest.js';
+import { observe } from './observe/observe.js';
+import { limitsOn, profileOf, within } from './profile.js';
+import { riskFactorsOf } from './risks.js';
+import { scoreSignal, sum, vectorOf } from './score.js';
+import { type EvaluateOptions, readSettings, type Settings } from './settings.js';
+import { tierOf, type VerificationTier } from './tier.js';
+import { DIMENSIONS, type Dimension, type TrustVector } from './vector.js';
+import { historyOf, weigh } from './weigh.js';
+
+/** The payload of Appendix B. */
+export interface TrustEvaluation {
+  agentId: string;
+  evaluationTime: string;
+  trustVector: TrustVector;
+  /** With an interaction context, the adjusted profile. */
+  recommendedProfile: Profile;
+  riskFactors: string[];
+  /** Left out when no certificate was verified. */
+  verificationTier?: VerificationTier;
+  /** The specification deprecates it: a weighted mean hides a weak dimension. */
+  compositeScore: number;
+  interactionContext?: InteractionResult;
+}
+
+export interface TrustReport {
+  evaluation: TrustEvaluation;
+  explanation: Explanation;
+}
+
+/**
+ * Scores a Trust Manifest on five dimensions and explains every point. It verifies nothing: the manifest is taken as
+ * claims, and `facts` as proven. To have evidence verified, pass both to `verify()`.
+ *
+ * @throws AttestaryError with `schema_invalid` and a path for each member that breaks Appendix A.
+ * @example
+ * ```js
+ * import { evaluateTrust } from 'attestary/trust';
+ *
+ * const manifest = {
+ *   manifestVersion: '1.0.0',
+ *   agentIdentity: { ansName: 'ans://v1.0.0.agent.example.com' },
+ *   attestationLevel: { certificateType: 'EV' },
+ *   timestamps: { registered: '2026-01-01T00:00:00Z', lastVerified: '2026-06-01T00:00:00Z' },
+ * };
+ * const { evaluation, explanation } = evaluateTrust(manifest, { now: new Date('2026-06-01') });
+ * console.log(evaluation.recommendedProfile, explanation.steps[0].signal); // READ_ONLY solvency.proof
+ * ```
+ */
+export function evaluateTrust(manifest: unknown, options: EvaluateOptions): TrustReport {
+  const settings = readSettings(options);
+  return evaluate(readManifest(manifest), settings);
+}
+
+export function evaluate(manifest: TrustManifest, settings: Settings): TrustReport {
+  const { now, model, interactionContext } = settings;
+  const dossier = new Dossier(manifest.agentIdentity.ansName, settings.facts, now);
+  const identityGrade = gradeOf(dossier);
+  const verificationTier = tierOf(dossier);
+
+  const history = historyOf(dossier, model);
+  const observations = observe(manifest, dossier, identityGrade, model);
+  const rows = model.signals.map((signal) => {
+    const weighed = (observations.get(signal.id) ?? []).map((found) => weigh(found, signal, history, model));
+    return scoreSignal(signal, weighed);
+  });
+  const trustVector = vectorOf(rows, model, 'earned');
+  const provenVector = vectorOf(rows, model, 'proven');
+
+  const supported = profileOf(trustVector, model);
+  const limits = limitsOn(supported, profileOf(provenVector, model), dossier, identityGrade);
+  const baseProfile = within(supported, limits);
+  const interaction = interactionContext && adjustProfile(baseProfile, interactionContext, model);
+
+  return {
+    evaluation: {
+      agentId: dossier.ansName,
+      evaluationTime: formatTime(now),
+      trustVector,
+      recommendedProfile: interaction?.adjustedProfile ?? baseProfile,
+      riskFactors: riskFactorsOf(rows, manifest, dossier, history, model),
+      ...(verificationTier && { verificationTier }),
+      compositeScore: weightedMean(trustVector, settings.weighting),
+      ...(interaction && { interactionContext: interaction }),
+    },
+    explanation: {
+      baseProfile,
+      ...(identityGrade && { identityGrade }),
+      limits,
+      baseline: { ...model.baseline },
+      signals: rows.map(explainSignal),
+      steps: bestSteps(rows, provenVector, baseProfile, model),
+    },
+  };
+}
+
+function weightedMean(vector: TrustVector, weights: Record<Dimension, number>): number {
+  return Math.round(sum(DIMENSIONS.map((name) => vector[name] * weights[name])) / sum(Object.values(weights)));
+}

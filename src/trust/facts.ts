@@ -1,0 +1,102 @@
+/** What has been verified about an agent. The model believes a fact as given, so only a verifier may make one. */
+import type {
+  AnchorType,
+  Asset,
+  BindingType,
+  CertificateLevel,
+  DiscoveryChannel,
+  DmarcPolicy,
+  DnssecStatus,
+  IdentityGrade,
+  ProofSystem,
+} from './manifest.js';
+import type { Dimension } from './vector.js';
+
+/** RFC 3339 text, a Date, or epoch milliseconds. */
+export type Time = string | Date | number;
+
+export interface FactBase {
+  /** The agent's ANS name (that version), its host (every version), or the identifier of one of its `binding` facts. */
+  subject: string;
+  /** Who vouches for it: a log, an issuer, a resolver. Repeats from one source count once. */
+  source: string;
+  /** When the source saw it. Decay runs from here. */
+  observedAt: Time;
+  expiresAt?: Time;
+  /** Names the signed statement, so that it counts once even when it arrives through two sources. */
+  id?: string;
+  /** Set when a transparency log sealed it. */
+  sealed?: boolean;
+}
+
+export const CHALLENGE_FAILURES = ['TIMEOUT', 'INVALID_PROOF', 'NONCE_MISMATCH', 'STALE_BLOCK', 'UNREACHABLE'] as const;
+
+/** The members of each type of fact, beside those of {@link FactBase}. */
+export interface FactMembers {
+  /** A trusted log sealed a registration or a renewal. `observedAt` is the event's time. */
+  registration: { included: boolean; renewal?: boolean; receipt?: 'stapled' | 'sidecar' };
+  /** The log's signed word on the agent's present state. */
+  status: { status: 'ACTIVE' | 'WARNING' | 'DEPRECATED' | 'EXPIRED'; expiresAt: Time };
+  /** About the ANS name: the agent is revoked. About the host: an earlier registration was, and its reputation ends. */
+  revocation: { reason?: string };
+  /** An INTEGRITY_WARNING event, or with `resolved` an INTEGRITY_RESOLVED. */
+  'integrity-warning': { resolved: boolean };
+  /** The agent's log contradicted one of its own checkpoints (6.1). */
+  'log-inconsistency': object;
+  /** A server certificate for the host that leads to a trusted root, or that a log sealed. */
+  certificate: { level: CertificateLevel; wildcard?: boolean; caaAligned?: boolean };
+  /** The registry's certificate for this version. It always says OV and shows no vetting, so it has no level. */
+  'identity-certificate': object;
+  /** The host's DNS. `dane` compares the TLSA records with the server certificate. */
+  dns: { dnssec: DnssecStatus; dane?: 'match' | 'mismatch' | 'absent'; httpsRecord?: boolean };
+  discovery: { channels: readonly DiscoveryChannel[] };
+  /** A hosted Trust Card. `hashMatches` compares it with the sealed hash, where there is one. */
+  'trust-card': { hashMatches?: boolean; capabilitiesConsistent?: boolean };
+  /** A verified chain of the agent's action records. */
+  'air-chain': { count: number; identityLevel: number };
+  /** The agent's ERC-8004 token changed hands, which voids earlier proofs of funds. */
+  'token-transfer': object;
+  /** Proof that this principal controls the agent (5.3). For an LEI, that takes a vLEI. */
+  binding: { binding: BindingType; identifier: string; priccChain?: boolean };
+  /** GLEIF's answer. An active LEI binds nothing; an inactive one voids a binding or delegation that names it. */
+  'lei-status': { lei: string; active: boolean };
+  /** An ANS_DELEGATION that passed the steps of 4.6. `revocable`: it has a status list, which was checked. */
+  delegation: { anchoring: 'dns' | 'ledger'; revocable: boolean; lei?: string };
+  /** A trust anchor of 5.6. It counts when `domain` is the host or a parent; only on-chain ones may leave it out. */
+  anchor: { anchor: AnchorType; domain?: string };
+  dmarc: { policy: DmarcPolicy; domain: string };
+  /** Proof of funds. `minimumBalance` is a decimal number of whole units of the asset. */
+  'solvency-proof': { system: ProofSystem; asset: Asset; minimumBalance: string };
+  /** A fresh challenge failed (7.4.2). It adds a risk factor and moves no score. */
+  'challenge-failure': { failure: (typeof CHALLENGE_FAILURES)[number] };
+  /** `source` is the reviewer; `rating` runs from 0 to 5. */
+  review: { rating: number; reviewerGrade?: IdentityGrade };
+  endorsement: { reviewerGrade?: IdentityGrade };
+  /** `costWei` is gasUsed × effectiveGasPrice, in decimal. */
+  'onchain-feedback': { rating: number; costWei: string };
+  /** An entry of 8.3 against the agent's principal. */
+  'negative-reputation': {
+    severity: 'low' | 'medium' | 'high' | 'critical';
+    /** `global`, or an ISO 3166-1 alpha-2 code. */
+    jurisdiction: string;
+    hasEvidence: boolean;
+    /** The issuer's track record, from 0 to 1. Default 1. */
+    issuerWeight?: number;
+    /** Only a governance body's ruling lasts without an `expiresAt`. */
+    governanceRuling?: boolean;
+    superseded?: boolean;
+    /** Default: behavior. */
+    dimensions?: readonly Dimension[];
+  };
+  /** A finding on any row of the model: from -1, the worst, to 1, the best. `confidence` runs from 0 to 1. */
+  assessment: { signal: string; value: number; confidence?: number };
+  /** `source` cannot be reached, so the good news cached from it fades to nothing. */
+  'source-down': object;
+}
+
+export type FactType = keyof FactMembers;
+
+export type FactOf<Type extends FactType> = { type: Type } & FactBase & FactMembers[Type];
+
+/** One thing that has been verified, with its source and time. */
+export type Fact = { [Type in FactType]: FactOf<Type> }[FactType];

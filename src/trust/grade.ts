@@ -1,0 +1,34 @@
+import type { Dossier, Known } from './dossier.js';
+import type { AnchorType, CertificateLevel, IdentityGrade } from './manifest.js';
+
+const GRADES = ['BASIC', 'VERIFIED', 'PREMIUM'] as const;
+const LEVELS = ['DV', 'OV', 'EV'] as const;
+
+export function meetsLevel(level: CertificateLevel, minimum: CertificateLevel): boolean {
+  return LEVELS.indexOf(level) >= LEVELS.indexOf(minimum);
+}
+
+/** Section 5.1, from verified facts alone. Without a certificate there is no grade. */
+export function gradeOf(dossier: Dossier): IdentityGrade | undefined {
+  const certificates = dossier.state('certificate');
+  if (certificates.length === 0) return undefined;
+  // 4.6: a hosted agent's certificates are the platform's, so the tenant's delegation decides.
+  const delegated = dossier.current('delegation').map((delegation) => delegatedGrade(delegation, dossier));
+  if (delegated.length > 0) return GRADES.findLast((grade) => delegated.includes(grade));
+
+  const has = (minimum: CertificateLevel): boolean => certificates.some(({ level }) => meetsLevel(level, minimum));
+  const anchored = (type: AnchorType): boolean => dossier.anchors().some(({ anchor }) => anchor === type);
+  const bindings = dossier.bindings().map(({ binding }) => binding);
+  const vlei = bindings.includes('LEI');
+  const vmc = anchored('BIMI_VMC');
+
+  const premiumPath = has('EV') || (has('OV') && (vlei || vmc)) || (vlei && vmc);
+  // 5.3: Premium needs a binding that is hard to walk away from.
+  if (premiumPath && (vlei || bindings.includes('BIOMETRIC_HASH'))) return 'PREMIUM';
+  return has('OV') || vlei || (vmc && anchored('CODE_SIGNING')) ? 'VERIFIED' : 'BASIC';
+}
+
+export function delegatedGrade({ lei, anchoring }: Known<'delegation'>, dossier: Dossier): IdentityGrade {
+  if (lei === undefined || dossier.isLapsed(lei)) return 'BASIC';
+  return anchoring === 'ledger' ? 'PREMIUM' : 'VERIFIED';
+}

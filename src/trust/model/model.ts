@@ -1,0 +1,77 @@
+import type { Asset, IdentityGrade } from '../manifest.js';
+import type { Dimension, TrustVector } from '../vector.js';
+
+/** Appendix C.1, from weakest to strongest. */
+export const AUTH_METHODS = ['ANONYMOUS', 'API_KEY', 'JWT', 'JWT_CERT', 'MTLS_PUBSC', 'MTLS_PRICC'] as const;
+
+export type AuthMethod = (typeof AUTH_METHODS)[number];
+
+export type SignalId = `${Dimension}.${string}`;
+
+/** One row of the model. */
+export interface Signal {
+  /** `dimension.name`. In upper case, it starts the names of the row's risk factors. */
+  id: SignalId;
+  title: string;
+  /** The most that good news adds. */
+  points: number;
+  /** The most that bad news takes away. */
+  penalty?: number;
+  /** λ per day in e^(-λ·days), as in Appendix D. `bad` must be the smaller. Every behavior row has it. */
+  decay?: { good: number; bad: number };
+  /** After this many days good news is stale, and `staleWeight` applies. */
+  staleAfterDays?: number;
+  /** Sources add up, and one fills at most this share of the row. Without it, the strongest source alone counts. */
+  sourceShare?: number;
+  /** The penalty stops at the UNTRUSTED threshold, so that this row never blocks an agent (8.3.1). */
+  neverBlocks?: boolean;
+  /** Its absence is a risk factor. */
+  expected?: boolean;
+  /** What would raise the score. */
+  advice: string;
+}
+
+/** The version manifest's entry for one signal block (3.4). A version that is not listed counts as rejected. */
+export interface BlockVersions {
+  current: string;
+  deprecated: readonly string[];
+  rejected: readonly string[];
+}
+
+/** The weights and thresholds of an evaluation, as plain JSON data. */
+export interface TrustModel {
+  signals: readonly Signal[];
+  /** The score of an agent of which nothing is known, good or bad. */
+  baseline: TrustVector;
+  /** The least that each profile needs in every dimension. Below READ_ONLY's, an agent is UNTRUSTED. */
+  thresholds: Record<'READ_ONLY' | 'TRANSACTIONAL' | 'FIDUCIARY', TrustVector>;
+  /** The weakest authentication at which a profile holds, when an interaction context is given. */
+  authentication: Record<'TRANSACTIONAL' | 'FIDUCIARY', AuthMethod>;
+  /** Named weights of the dimensions in the composite score. */
+  weightings: Readonly<Record<string, Record<Dimension, number>>>;
+  schemaVersions: Record<`${Dimension}Signals`, BlockVersions>;
+  /** The weight of good news that is merely claimed. An admission counts in full. */
+  claimWeight: number;
+  /** The weight of good news in a block of a deprecated version. */
+  deprecatedWeight: number;
+  /** The weight of stale good news, and of good behavior while domain control is stale. */
+  staleWeight: number;
+  /** Domain control is stale when the host's newest sealed event is older than this. */
+  domainControlDays: number;
+  /** While a source is down, its good news fades linearly to nothing at this age. */
+  cacheHours: number;
+  /** The weight of a review or an endorsement, by its author's grade. */
+  reviewerWeights: Record<IdentityGrade | 'UNKNOWN', number>;
+  /** On-chain feedback that cost this much has full weight. */
+  fullFeedbackCostWei: number;
+  /** Proven funds that earn all of the row. Each factor of ten less earns a fifth less. */
+  fullFunds: Record<Asset, number>;
+  /** The reputation of top-level domains, from -1 to 1. */
+  topLevelDomains: Readonly<Record<string, number>>;
+  /** The evaluator's ISO 3166-1 alpha-2 code. Regional negative reputation applies only when it matches. */
+  jurisdiction?: string;
+}
+
+export function dimensionOf(id: string): Dimension {
+  return id.slice(0, id.indexOf('.')) as Dimension;
+}

@@ -1,0 +1,88 @@
+import { DAY } from '../../encoding/time.js';
+import { type Dossier, newestTime } from '../dossier.js';
+import type { IdentityGrade } from '../manifest.js';
+import { clamp } from '../vector.js';
+import { checked, type Observation, observed } from './observation.js';
+import { ageValue, DNSSEC, discoveryValue } from './scales.js';
+
+const STATUS = { ACTIVE: 1, WARNING: 0.8, DEPRECATED: 0.3, EXPIRED: -1 };
+const RECEIPT = { stapled: 1, sidecar: 0.7 };
+
+export function observeIntegrity(dossier: Dossier, grade: IdentityGrade | undefined): Observation[] {
+  return [...inTheLog(dossier), ...age(dossier), ...inDns(dossier, grade), ...onTheHost(dossier), ...conduct(dossier)];
+}
+
+function inTheLog(dossier: Dossier): Observation[] {
+  const warnings = dossier.latest('integrity-warning').filter(({ resolved }) => !resolved);
+  return [
+    ...dossier
+      .registrations()
+      .flatMap((fact) => [
+        observed(fact, 'integrity.registration', fact.included ? 1 : 0.6),
+        observed(fact, 'integrity.receipt', fact.receipt ? RECEIPT[fact.receipt] : 0),
+      ]),
+    ...dossier.latest('status').map((fact) => observed(fact, 'integrity.status', STATUS[fact.status], fact.status)),
+    ...dossier.revocations().map((fact) => observed({ ...fact, until: Infinity }, 'integrity.status', -1, 'REVOKED')),
+    ...warnings.map((fact) => observed(fact, 'integrity.warning', -1, 'UNRESOLVED')),
+    ...dossier.all('log-inconsistency').map((fact) => observed(fact, 'integrity.log', -1, 'INCONSISTENT')),
+  ];
+}
+
+/** Counted up to the log's last word, since a receipt alone says nothing of the time after it. */
+function age(dossier: Dossier): Observation[] {
+  const lastSeen = newestTime([...dossier.registrations(), ...dossier.all('status')]);
+  return dossier.registrations().map((fact) => observed(fact, 'integrity.age', ageValue((lastSeen - fact.at) / DAY)));
+}
+
+function inDns(dossier: Dossier, grade: IdentityGrade | undefined): Observation[] {
+  // 2.6: a Premium agent loses more for a broken or absent chain.
+  const scale = grade === 'PREMIUM' ? { ...DNSSEC, not_signed: -0.25, signed_broken: -1 } : DNSSEC;
+  return dossier.latest('dns').flatMap((fact) => {
+    const { dnssec, dane, httpsRecord } = fact;
+    const daneValue = dane === 'mismatch' ? -1 : Number(dane === 'match' && dnssec === 'fully_validated');
+    return [
+      observed(fact, 'integrity.dnssec', scale[dnssec], dnssec === 'not_signed' ? 'MISSING' : 'BROKEN'),
+      observed(fact, 'integrity.dane', daneValue, 'MISMATCH'),
+      observed(fact, 'integrity.https-record', httpsRecord ? 1 : 0),
+    ];
+  });
+}
+
+function onTheHost(dossier: Dossier): Observation[] {
+  const certificates = dossier.latest('certificate');
+  const expired = dossier.state('certificate').length === 0 ? certificates : [];
+  return [
+    ...expired.map((fact) => observed({ ...fact, until: Infinity }, 'integrity.certificate', -1, 'EXPIRED')),
+    ...certificates.flatMap((fact) => [
+      ...checked(
+        fact,
+        'integrity.certificate-scope',
+        fact.wildcard === undefined ? undefined : !fact.wildcard,
+        'WILDCARD',
+      ),
+      ...checked(fact, 'integrity.caa', fact.caaAligned, 'MISMATCH'),
+    ]),
+    ...dossier.latest('discovery').map((fact) => observed(fact, 'integrity.discovery', discoveryValue(fact.channels))),
+    ...dossier
+      .latest('trust-card')
+      .flatMap((fact) => [
+        observed(
+          fact,
+          'integrity.trust-card',
+          { true: 1, false: -1, undefined: 0.4 }[`${fact.hashMatches}`],
+          'MISMATCH',
+        ),
+        ...checked(fact, 'integrity.capability-hash', fact.capabilitiesConsistent, 'MISMATCH'),
+      ]),
+  ];
+}
+
+function conduct(dossier: Dossier): Observation[] {
+  return [
+    // An operator can write any number of records, so their count earns nothing; how well the key is bound does.
+    ...dossier
+      .all('air-chain')
+      .map((fact) => observed(fact, 'integrity.action-records', clamp(0.25 + fact.identityLevel / 4))),
+    ...dossier.latest('token-transfer').map((fact) => observed(fact, 'integrity.token', -1, 'TRANSFERRED')),
+  ];
+}

@@ -1,0 +1,31 @@
+import type { SignalId } from '../model/model.js';
+import type { Dated } from '../read-facts.js';
+
+/** How a signal is known: sealed in a log, verified here, or merely claimed by the manifest. */
+export type Provenance = 'sealed' | 'verified' | 'claimed';
+
+/** What one fact or one claim says on one row of the model. */
+export interface Observation {
+  signal: SignalId;
+  /** From -1, the worst news, to 1, the best. */
+  value: number;
+  provenance: Provenance;
+  /** Who said it; for a claim, the manifest's field. */
+  source: string;
+  at: number;
+  until: number;
+  /** The fact's `id`. */
+  id?: string;
+  /** Ends the name of the risk factor that bad news raises. Default: NEGATIVE. */
+  condition?: string;
+}
+
+export function observed(fact: Dated, signal: SignalId, value: number, condition?: string): Observation {
+  const { source, at, until, id, sealed } = fact;
+  return { signal, value, provenance: sealed ? 'sealed' : 'verified', source, at, until, id, condition };
+}
+
+/** Good news for `true`, bad for `false`, and none when it was not checked. */
+export function checked(fact: Dated, signal: SignalId, passed: boolean | undefined, condition: string): Observation[] {
+  return passed === undefined ? [] : [observed(fact, signal, passed ? 1 : -1, condition)];
+}

@@ -1,0 +1,51 @@
+import type { Dossier } from '../dossier.js';
+import type { IdentityGrade, TrustManifest } from '../manifest.js';
+import type { SignalId, TrustModel } from '../model/model.js';
+import { observeClaims } from './claims.js';
+import { observeIdentity } from './identity.js';
+import { observeIntegrity } from './integrity.js';
+import { type Observation, observed } from './observation.js';
+import { observeBehavior, observeNegativeReputation } from './reputation.js';
+import { observeSolvency } from './solvency.js';
+
+/** All that is known or claimed, by signal, in an order that does not depend on the input's. */
+export function observe(
+  manifest: TrustManifest,
+  dossier: Dossier,
+  grade: IdentityGrade | undefined,
+  model: TrustModel,
+): Map<string, Observation[]> {
+  const observations = [
+    ...observeIntegrity(dossier, grade),
+    ...observeIdentity(dossier, grade, model),
+    ...observeSolvency(dossier, model),
+    ...observeBehavior(dossier, model),
+    ...observeNegativeReputation(dossier, model),
+    ...dossier
+      .all('assessment')
+      .map((fact) => observed(fact, fact.signal as SignalId, fact.value * (fact.confidence ?? 1))),
+    ...observeClaims({ manifest, model, now: dossier.now }),
+  ];
+  const bySignal = new Map<string, Observation[]>();
+  for (const observation of distinct(observations.filter(({ value }) => value !== 0).sort(worstFirst))) {
+    const listed = bySignal.get(observation.signal) ?? [];
+    bySignal.set(observation.signal, listed);
+    listed.push(observation);
+  }
+  return bySignal;
+}
+
+function worstFirst(a: Observation, b: Observation): number {
+  const key = ({ source, provenance, signal, condition, id }: Observation) =>
+    [source, provenance, signal, condition, id].join();
+  return a.value - b.value || a.at - b.at || a.until - b.until || Number(key(a) > key(b)) - Number(key(a) < key(b));
+}
+
+/** One signed statement counts once on a row. Where two readings of it differ, the worse stands. */
+function distinct(observations: Observation[]): Observation[] {
+  const seen = new Set<string>();
+  return observations.filter(({ id, signal }) => {
+    const key = `${signal} ${id}`;
+    return id === undefined || (!seen.has(key) && seen.add(key));
+  });
+}

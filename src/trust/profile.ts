@@ -1,0 +1,68 @@
+import { expectOption } from '../encoding/option.js';
+import { lowerProfile, meetsProfile, type Profile } from '../encoding/profile.js';
+import type { Dossier } from './dossier.js';
+import { delegatedGrade } from './grade.js';
+import type { IdentityGrade } from './manifest.js';
+import type { TrustModel } from './model/model.js';
+import { readModel } from './model/read-model.js';
+import { DIMENSIONS, type TrustVector, trustVector } from './vector.js';
+
+/** Something other than the scores that holds the profile down. */
+export interface ProfileLimit {
+  /** The highest profile that it allows. */
+  profile: Profile;
+  reason: string;
+}
+
+/**
+ * The profile that a Trust Vector supports (section 2.3). An evaluation can recommend less: see its `limits`.
+ *
+ * @example
+ * ```js
+ * import { recommendProfile } from 'attestary/trust';
+ *
+ * const travelAgent = { integrity: 72, identity: 90, solvency: 15, behavior: 78, safety: 88 };
+ * console.log(recommendProfile(travelAgent)); // READ_ONLY
+ * ```
+ */
+export function recommendProfile(vector: TrustVector, model?: Partial<TrustModel>): Profile {
+  // Array.prototype.map passes an index here.
+  const given = typeof model === 'number' ? undefined : model;
+  return profileOf(expectOption(trustVector, vector, 'trustVector'), readModel(given));
+}
+
+export function profileOf(vector: TrustVector, { thresholds }: TrustModel): Profile {
+  const reaches = (minimum: TrustVector): boolean => DIMENSIONS.every((name) => vector[name] >= minimum[name]);
+  if (!reaches(thresholds.READ_ONLY)) return 'UNTRUSTED';
+  if (!reaches(thresholds.TRANSACTIONAL)) return 'READ_ONLY';
+  return reaches(thresholds.FIDUCIARY) ? 'FIDUCIARY' : 'TRANSACTIONAL';
+}
+
+/** The limits that bind an agent whose scores support `supported`. No model can lift them. */
+export function limitsOn(
+  supported: Profile,
+  withoutClaims: Profile,
+  dossier: Dossier,
+  grade: IdentityGrade | undefined,
+): ProfileLimit[] {
+  const statuses = dossier.state('status').map(({ status }) => status);
+  const delegations = dossier.current('delegation');
+  const isRevocable = delegations.some((fact) => fact.revocable && delegatedGrade(fact, dossier) === grade);
+  const limits: [applies: boolean, Profile, string][] = [
+    [dossier.revocations().length > 0, 'UNTRUSTED', 'The agent is revoked.'],
+    [statuses.includes('EXPIRED'), 'UNTRUSTED', 'The registration has expired.'],
+    [true, withoutClaims, "The scores reach a higher profile only with the manifest's own claims."],
+    [dossier.registrations().length === 0, 'READ_ONLY', 'No trusted log seals the registration.'],
+    // A receipt outlives a revocation, and a revoked agent can simply leave its status out.
+    [statuses.length === 0, 'READ_ONLY', 'No current status token shows that the agent is not revoked.'],
+    [grade !== 'PREMIUM', 'TRANSACTIONAL', 'FIDUCIARY needs the identity grade Premium.'],
+    [delegations.length > 0 && !isRevocable, 'TRANSACTIONAL', 'FIDUCIARY needs a delegation that can be revoked.'],
+  ];
+  return limits
+    .filter(([applies, profile]) => applies && !meetsProfile(profile, supported))
+    .map(([, profile, reason]) => ({ profile, reason }));
+}
+
+export function within(profile: Profile, limits: readonly ProfileLimit[]): Profile {
+  return limits.reduce((lowest, limit) => lowerProfile(lowest, limit.profile), profile);
+}

@@ -1,0 +1,63 @@
+import { expectOption, instant } from '../encoding/option.js';
+import { anything, closedObject, oneOf, optional } from '../encoding/shape.js';
+import { OptionError } from '../problem/error.js';
+import { quote } from '../problem/quote.js';
+import type { Fact } from './facts.js';
+import { type InteractionContext, interactionContext } from './interaction.js';
+import { defaultModel } from './model/default-model.js';
+import type { TrustModel } from './model/model.js';
+import { readModel } from './model/read-model.js';
+import { type Dated, readFacts } from './read-facts.js';
+import type { Dimension } from './vector.js';
+
+export interface ScoringOptions {
+  /** What the caller has verified. Facts about other agents are passed over. */
+  facts?: readonly Fact[];
+  /** Replaces members of `defaultModel`. */
+  model?: Partial<TrustModel>;
+  /** The named weighting of the composite score: general (the default), librarian, banker, doctor or contractor. */
+  profile?: string;
+  /** How the agent authenticated. Weak authentication lowers the recommended profile. */
+  interactionContext?: InteractionContext;
+}
+
+export interface EvaluateOptions extends ScoringOptions {
+  now: Date | number;
+}
+
+export interface Settings {
+  now: number;
+  facts: Dated[];
+  model: TrustModel;
+  weighting: Record<Dimension, number>;
+  interactionContext?: InteractionContext;
+}
+
+const evaluateOptions = closedObject({
+  now: instant,
+  facts: anything,
+  model: anything,
+  profile: anything,
+  interactionContext: optional(interactionContext),
+});
+
+export function readSettings(options: EvaluateOptions): Settings {
+  const given = expectOption(evaluateOptions, options ?? {});
+  const model = readModel(given.model);
+  const name = expectOption(oneOf(...Object.keys(model.weightings)), given.profile ?? 'general', 'profile');
+  const facts = readFacts(given.facts);
+  checkSignalsExist(facts, model);
+  const weighting = model.weightings[name] as Record<Dimension, number>;
+  return { now: Number(given.now), facts, model, weighting, interactionContext: given.interactionContext };
+}
+
+/** A misspelt signal would drop bad news without a word. */
+function checkSignalsExist(facts: readonly Dated[], model: TrustModel): void {
+  const known = new Set<string>([...defaultModel.signals, ...model.signals].map(({ id }) => id));
+  for (const [index, fact] of facts.entries()) {
+    if (fact.type !== 'assessment' || known.has(fact.signal)) continue;
+    throw new OptionError(
+      `Option facts[${index}].signal is ${quote(fact.signal)}; expected the id of a signal of the model.`,
+    );
+  }
+}

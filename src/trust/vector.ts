@@ -1,0 +1,18 @@
+import { integerIn, object, type Shape } from '../encoding/shape.js';
+
+export const DIMENSIONS = ['integrity', 'identity', 'solvency', 'behavior', 'safety'] as const;
+
+export type Dimension = (typeof DIMENSIONS)[number];
+
+/** Five independent scores, each a whole number from 0 to 100 (section 2.2). */
+export type TrustVector = Record<Dimension, number>;
+
+export function byDimension<T>(value: (dimension: Dimension) => T): Record<Dimension, T> {
+  return Object.fromEntries(DIMENSIONS.map((dimension) => [dimension, value(dimension)])) as Record<Dimension, T>;
+}
+
+export const trustVector: Shape<TrustVector> = object(byDimension(() => integerIn(0, 100)));
+
+export function clamp(value: number, min = 0, max = 1): number {
+  return Math.min(max, Math.max(min, value));
+}

@@ -1,0 +1,62 @@
+/** What time takes from an observation (section 2.5 and Appendix D). */
+import { DAY, HOUR } from '../encoding/time.js';
+import { type Dossier, newestTime } from './dossier.js';
+import type { Signal, TrustModel } from './model/model.js';
+import type { Observation } from './observe/observation.js';
+import { clamp } from './vector.js';
+
+const WALLET_SIGNALS = ['solvency.proof', 'solvency.quantum-safety', 'solvency.wallet'];
+
+export interface Weighed extends Observation {
+  /** The share of `value` that is left, from 0 to 1. */
+  decay: number;
+  /** Why good news lost more than its decay, as the end of a risk factor's name. */
+  loss?: 'EXPIRED' | 'STALE' | 'SOURCE_DOWN';
+}
+
+/** The events that date every observation. */
+export interface History {
+  now: number;
+  /** Behavior up to this time was that of a registration that has been revoked. */
+  revokedAt: number;
+  /** Funds shown up to this time were those of the token's former owner. */
+  transferredAt: number;
+  isDomainControlStale: boolean;
+  sourcesDown: ReadonlySet<string>;
+}
+
+export function historyOf(dossier: Dossier, model: TrustModel): History {
+  const { now } = dossier;
+  // A version that its successor replaced has not changed hands.
+  const revocations = dossier.all('revocation').filter((fact) => !dossier.names(fact) && fact.reason !== 'SUPERSEDED');
+  return {
+    now,
+    revokedAt: newestTime(revocations),
+    transferredAt: newestTime(dossier.all('token-transfer')),
+    // With no sealed event it is stale too, or leaving out an old one would pay.
+    isDomainControlStale: now - newestTime(dossier.all('registration')) > model.domainControlDays * DAY,
+    sourcesDown: new Set(dossier.current('source-down').map(({ source }) => source)),
+  };
+}
+
+export function weigh(observation: Observation, signal: Signal, history: History, model: TrustModel): Weighed {
+  const { at, until, value, source } = observation;
+  const age = Math.max(0, history.now - at);
+  const isBehavior = signal.id.startsWith('behavior.');
+  const left = (decay: number, loss?: Weighed['loss']): Weighed => ({ ...observation, decay, loss });
+
+  if (until <= history.now) return left(0, 'EXPIRED');
+  // Negative reputation follows the principal, not the host, so a new registration does not end it (5.5).
+  if (isBehavior && at <= history.revokedAt && signal.id !== 'behavior.reputation') return left(0);
+  // The discounts below never touch bad news: an agent could otherwise shed it by letting something lapse.
+  if (value < 0) return left(Math.exp((-(signal.decay?.bad ?? 0) * age) / DAY));
+  if (WALLET_SIGNALS.includes(signal.id) && at <= history.transferredAt) return left(0, 'STALE');
+
+  const isStale = age > (signal.staleAfterDays ?? Infinity) * DAY;
+  const isDiscounted = isStale || (isBehavior && history.isDomainControlStale);
+  const decay = Math.exp((-(signal.decay?.good ?? 0) * age) / DAY) * (isDiscounted ? model.staleWeight : 1);
+  if (observation.provenance !== 'claimed' && history.sourcesDown.has(source)) {
+    return left(decay * clamp(1 - age / (model.cacheHours * HOUR)), 'SOURCE_DOWN');
+  }
+  return left(decay, isStale ? 'STALE' : undefined);
+}
