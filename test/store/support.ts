@@ -22,9 +22,9 @@ export async function openStore(directory = scratch()) {
 }
 
 /** Runs a module against the built package, in a process that ends with the test. `prefix` is a wrapping command. */
-export function startProcess(code, args = [], { prefix = [], cwd } = {}) {
+export function startProcess(code, args = [], { prefix = [] } = {}) {
   const [command, ...rest] = [...prefix, process.execPath, '--input-type=module', '--eval', code, ...args];
-  const child = spawn(command, rest, { cwd, stdio: ['pipe', 'pipe', 'inherit'] });
+  const child = spawn(command, rest, { stdio: ['pipe', 'pipe', 'inherit'] });
   const lines = [];
   const output = createInterface({ input: child.stdout }).on('line', (line) => lines.push(line));
   const ended = once(child, 'close').then(([code, signal]) => ({ code, signal, lines }));
@@ -33,5 +33,10 @@ export function startProcess(code, args = [], { prefix = [], cwd } = {}) {
     return ended;
   };
   onTestFinished(kill);
-  return { child, ended, kill, firstLine: Promise.race([once(output, 'line'), ended]).then(() => lines[0]) };
+  const nextLine = () => Promise.race([once(output, 'line').then(([line]) => line), ended.then(() => undefined)]);
+  const ask = (line) => {
+    child.stdin.write(`${line}\n`);
+    return nextLine();
+  };
+  return { child, ended, kill, ask, firstLine: nextLine() };
 }

@@ -5,4 +5,8 @@ export type StoreCode =
   /** Stored data has been altered. The store refuses to go on rather than drop it. */
   | 'store_damaged'
   /** The data was stored in a format that this release does not read. */
-  | 'store_version_unsupported';
+  | 'store_version_unsupported'
+  /** A record with this `record_id` was admitted before, with other content. */
+  | 'record_conflict'
+  /** The signing key may not write for the record's operator, or the chain is another operator's. */
+  | 'operator_mismatch';

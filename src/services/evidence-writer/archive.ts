@@ -1,0 +1,141 @@
+/** How the writer's data lies in a store. This is a stored format; only a chain's entry is ever replaced. */
+import type { RotationState } from '../../air/chain-keys.js';
+import type { EvidenceReceipt } from '../../air/receipt.js';
+import type { AirRecord, ChainHead } from '../../air/record.js';
+import type { Jwk } from '../../crypto/keys.js';
+import { toBase64url } from '../../encoding/base-n.js';
+import { isObject } from '../../encoding/json.js';
+import { refuse } from '../../problem/error.js';
+import { quote } from '../../problem/quote.js';
+import { expectVersion, guarded } from '../../store/failure.js';
+import { storeKey } from '../../store/key.js';
+import type { Store, StoreWrite } from '../../store/store.js';
+import type { Owner } from './ownership.js';
+
+/** A record in the JSON form, or as COSE_Sign1 bytes. */
+export type SignedRecord = AirRecord | Uint8Array;
+
+const VERSION = 1;
+const PAGE_SIZE = 500;
+
+const KEY = {
+  chain: (agent: string): string => storeKey('air', 'chain', agent),
+  record: (agent: string, sequence: number): string => storeKey('air', 'record', agent, sequence),
+  rotations: (agent: string, sequence: number): string => storeKey('air', 'rotations', agent, sequence),
+  // RFC 9562 section 4: a UUID is the same in either case.
+  id: (recordId: string): string => storeKey('air', 'id', recordId.toLowerCase()),
+};
+
+export interface Admission {
+  record: SignedRecord;
+  receipt: EvidenceReceipt;
+  /** The key that signed, by which a resubmission is checked after that key is gone from the registry. */
+  signer: Jwk;
+}
+
+/** COSE bytes are kept as base64url. */
+type StoredAdmission = Omit<Admission, 'record'> & { record: AirRecord | string };
+
+interface StoredChain {
+  head: ChainHead;
+  owner: Owner;
+  /** The sequence of the last rotation. Its state lies apart, so that it is not written again with every record. */
+  rotatedAt?: number;
+}
+
+export interface Chain extends StoredChain {
+  rotations: RotationState | undefined;
+  /** The stored text, which an append expects to find still there. */
+  text: string;
+}
+
+export class Archive {
+  readonly #store: Store;
+
+  constructor(store: Store) {
+    this.#store = store;
+  }
+
+  async chain(agent: string): Promise<Chain | undefined> {
+    const key = KEY.chain(agent);
+    const text = await this.#get(key);
+    if (text === undefined) return undefined;
+    const { head, owner, rotatedAt } = decode<StoredChain>(key, text);
+    const rotations =
+      rotatedAt === undefined ? undefined : await this.#need<RotationState>(KEY.rotations(agent, rotatedAt));
+    return { head, owner, rotatedAt, rotations, text };
+  }
+
+  async find(recordId: string): Promise<Admission | undefined> {
+    const key = KEY.id(recordId);
+    const text = await this.#get(key);
+    if (text === undefined) return undefined;
+    const { agent, sequence } = decode<{ agent: string; sequence: number }>(key, text);
+    return revive(await this.#need<StoredAdmission>(KEY.record(agent, sequence)));
+  }
+
+  /** Both ends are included. */
+  async range(agent: string, first: number, last: number): Promise<SignedRecord[]> {
+    const records: SignedRecord[] = [];
+    const to = KEY.record(agent, last + 1);
+    for (let from = KEY.record(agent, first); ; ) {
+      const page = await guarded(() => this.#store.list({ from, to, limit: PAGE_SIZE }));
+      for (const { key, value } of page) {
+        const expected = KEY.record(agent, first + records.length);
+        records.push(revive(decode<StoredAdmission>(expected, key === expected ? value : undefined)).record);
+      }
+      if (page.length < PAGE_SIZE) return records;
+      from = KEY.record(agent, first + records.length);
+    }
+  }
+
+  /** One atomic write. Gives false when the chain has moved on from `previous`, or the record's id has been taken. */
+  append(previous: Chain | undefined, admission: Admission, owner: Owner, rotations?: RotationState): Promise<boolean> {
+    const { record, receipt } = admission;
+    const { agent_id: agent, sequence_number: sequence, chain_hash: chainHash } = receipt;
+    const rotatedAt = rotations ? sequence : previous?.rotatedAt;
+    const writes = [
+      entryOf(KEY.chain(agent), { head: { sequence, chainHash }, owner, rotatedAt }, previous?.text),
+      entryOf(KEY.id(receipt.record_id), { agent, sequence }),
+      entryOf(KEY.record(agent, sequence), {
+        ...admission,
+        record: record instanceof Uint8Array ? toBase64url(record) : record,
+      }),
+    ];
+    if (rotations) writes.push(entryOf(KEY.rotations(agent, sequence), rotations));
+    return guarded(() => this.#store.write(writes));
+  }
+
+  #get(key: string): Promise<string | undefined> {
+    return guarded(() => this.#store.get(key));
+  }
+
+  async #need<T>(key: string): Promise<T> {
+    return decode<T>(key, await this.#get(key));
+  }
+}
+
+function entryOf(key: string, content: object, expect: string | null = null): StoreWrite {
+  return { key, value: JSON.stringify({ v: VERSION, ...content }), expect };
+}
+
+function decode<T>(key: string, text = ''): T {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    value = undefined;
+  }
+  const what = `The stored entry ${quote(key)}`;
+  if (!isObject(value)) refuse('store_damaged', `${what} is missing or unreadable. Restore the store from a backup.`);
+  expectVersion(what, value.v, VERSION);
+  return value as T;
+}
+
+function revive({ record, receipt, signer }: StoredAdmission): Admission {
+  return {
+    record: typeof record === 'string' ? new Uint8Array(Buffer.from(record, 'base64url')) : record,
+    receipt,
+    signer,
+  };
+}

@@ -1,0 +1,38 @@
+import { type Entry, readEntry, readJsonEntry } from '../../air/entry.js';
+import type { AirRecord } from '../../air/record.js';
+import { parseJson, refuseSize } from '../../encoding/json.js';
+import { copyJson } from '../../encoding/json-copy.js';
+import type { Limits } from '../../encoding/limits.js';
+import { decodeText } from '../../encoding/text.js';
+import { AttestaryError } from '../../problem/error.js';
+import type { SignedRecord } from './archive.js';
+
+export interface Submission {
+  entry: Entry;
+  /** A copy that the caller cannot change, so that what is stored is what was checked. */
+  record: SignedRecord;
+}
+
+/** Reads an object, JSON text, the bytes of that text, or COSE_Sign1 bytes. Refuses a record that contradicts itself. */
+export function readSubmission(input: unknown, limits: Limits): Submission {
+  const submission = read(input instanceof ArrayBuffer ? new Uint8Array(input) : input, limits);
+  const { damage, errors } = submission.entry;
+  if (damage) throw new AttestaryError([damage, ...errors]);
+  return submission;
+}
+
+function read(input: unknown, limits: Limits): Submission {
+  if (input instanceof Uint8Array) {
+    if (input.length > limits.maxBytes) refuseSize(limits);
+    if (!opensCose(input)) return read(decodeText(input), limits);
+    const record = new Uint8Array(input);
+    return { entry: readEntry(record, limits), record };
+  }
+  const record = typeof input === 'string' ? parseJson(input.trim(), limits) : copyJson(input, limits);
+  return { entry: readJsonEntry(record), record: record as unknown as AirRecord };
+}
+
+/** CBOR's arrays, maps and tags begin with bytes that neither JSON nor a byte order mark does. */
+function opensCose([first = 0]: Uint8Array): boolean {
+  return first >= 0x80 && first < 0xe0;
+}
