@@ -58,16 +58,20 @@ export async function verifyTreeHead(token: string, trust: LogTrust): Promise<Ch
   const jws = parseJws(token, trust.limits);
   const claims = jwsClaims(jws, trust.limits);
   const head = expectShape(treeHeadShape, { ...claims, treeSize: claims.treesize ?? claims.treeSize }, 'malformed');
-  const { name = '' } = await verifyLogJws(jws, trust, head.origin);
+  await verifyLogJws(jws, trust, head.origin);
   const time = readTimeClaim(claims, 'timestamp');
   const signedAt = time === undefined ? undefined : formatTime(time);
-  return withoutAbsent({ origin: name, treeSize: head.treeSize, rootHash: readRoot(head.rootHash), signedAt });
+  return withoutAbsent({ origin: head.origin, treeSize: head.treeSize, rootHash: readRoot(head.rootHash), signedAt });
+}
+
+export function isSameTree(a: Checkpoint, b: Checkpoint): boolean {
+  return a.treeSize === b.treeSize && a.rootHash === b.rootHash;
 }
 
 async function repeatedByJws(stated: Checkpoint, line: Buffer, trust: LogTrust): Promise<Checkpoint | undefined> {
   try {
     const head = await verifyTreeHead(line.toString('latin1'), trust);
-    return head.treeSize === stated.treeSize && head.rootHash === stated.rootHash ? head : undefined;
+    return head.origin === stated.origin && isSameTree(head, stated) ? head : undefined;
   } catch (error) {
     problemsOf(error);
     return undefined;

@@ -65,7 +65,8 @@ export interface StatusToken {
 
 /** What a checkpoint signs. */
 export interface Checkpoint {
-  origin: string;
+  /** The log's name. Only a badge's `rootSignature` may leave it out. */
+  origin?: string;
   treeSize: number;
   /** Base64. */
   rootHash: string;

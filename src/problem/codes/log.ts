@@ -16,7 +16,7 @@ export type LogCode =
   | 'log_unavailable'
   /** A followed log signed two checkpoints that cannot both be true. */
   | 'log_forked'
-  /** A followed log signed a smaller tree after a larger one. As a warning: it served an old checkpoint. */
+  /** A followed log signed a smaller tree after a larger one. When retryable, it only served an old checkpoint. */
   | 'log_shrank'
   /** Warning: entries of a followed log are in its tree, but cannot be read as events. */
   | 'entry_unreadable';

@@ -44,7 +44,7 @@ export async function verifyEntry(input: Input, context: Context<LogEntrySetting
     event,
     sealed,
     statusToken: standing.statusToken,
-    log: withoutAbsent({ name: signer.name ?? (checkpoint?.origin || undefined), keyId: signer.kid }),
+    log: withoutAbsent({ name: signer.name ?? checkpoint?.origin, keyId: signer.kid }),
     checkpoint,
     leafIndex: checkpoint && placement?.leafIndex,
   });

@@ -1,0 +1,96 @@
+/** One log's HTTP API. Nothing that it gives is verified yet. */
+import { decodeText } from '../../encoding/text.js';
+import { SECOND } from '../../encoding/time.js';
+import { BUNDLE_WIDTH, bundlePath, MAX_BUNDLE_BYTES, splitBundle } from '../../log/tiles.js';
+import type { Network } from '../../net/network.js';
+import { type Answer, unavailable } from '../../net/request.js';
+import { reasonOf } from '../../problem/quote.js';
+
+const DEADLINE_MS = 30 * SECOND;
+const MAX_CHECKPOINT_BYTES = 64 * 1024;
+const REQUESTS_AT_ONCE = 4;
+/** The entries kept from the pass that verifies for the pass that applies. Any beyond are fetched twice. */
+const KEPT_BYTES = 32 * 1024 * 1024;
+const GZIP_MAGIC = Buffer.of(0x1f, 0x8b);
+
+export class LogSource {
+  readonly url: string;
+  readonly #network: Network;
+  readonly #kept = new Map<string, Buffer[]>();
+  #room: number;
+
+  constructor(url: string, network: Network, keptBytes = KEPT_BYTES) {
+    this.url = url;
+    this.#network = network;
+    this.#room = keptBytes;
+  }
+
+  async checkpoint(): Promise<string> {
+    const path = '/checkpoint';
+    const body = await this.#get(path, MAX_CHECKPOINT_BYTES, { 'cache-control': 'no-cache' });
+    return decodeText(body ?? this.#fail(path, 'the answer has status 404'));
+  }
+
+  /** The entries from `start` of a tree of `treeSize`, one bundle at a time. */
+  async *entries(start: number, treeSize: number): AsyncGenerator<Buffer[]> {
+    for (let next = start; next < treeSize; ) {
+      const batch: Promise<Buffer[]>[] = [];
+      for (; next < treeSize && batch.length < REQUESTS_AT_ONCE; next += BUNDLE_WIDTH - (next % BUNDLE_WIDTH)) {
+        const skipped = next % BUNDLE_WIDTH;
+        const first = next - skipped;
+        const bundle = this.#bundle(first / BUNDLE_WIDTH, Math.min(BUNDLE_WIDTH, treeSize - first));
+        batch.push(bundle.then((entries) => entries.slice(skipped)));
+      }
+      yield* await Promise.all(batch);
+    }
+  }
+
+  async #bundle(number: number, width: number): Promise<Buffer[]> {
+    const path = bundlePath(number, width);
+    const kept = this.#kept.get(path);
+    if (kept) return kept;
+    let body = await this.#get(path, MAX_BUNDLE_BYTES);
+    // A log may delete a partial bundle once the full one exists.
+    if (!body && width < BUNDLE_WIDTH) body = await this.#get(bundlePath(number, BUNDLE_WIDTH), MAX_BUNDLE_BYTES);
+    if (!body) return this.#fail(path, 'the answer has status 404');
+    const entries = splitBundle(body, width) ?? this.#fail(path, `the answer does not hold ${width} entries`);
+    this.#room -= body.length;
+    if (this.#room >= 0) this.#kept.set(path, entries);
+    return entries;
+  }
+
+  /** The body, or `undefined` for 404. */
+  async #get(path: string, maxBytes: number, headers = {}): Promise<Buffer | undefined> {
+    const answer = await this.#network.request(this.url + path, {
+      source: 'configuration',
+      unavailable: 'log_unavailable',
+      headers: { accept: '*/*', 'accept-encoding': 'gzip, identity', ...headers },
+      deadlineMs: DEADLINE_MS,
+      maxBytes,
+    });
+    if (answer.status === 404) return undefined;
+    if (answer.status !== 200) this.#fail(path, `the answer has status ${answer.status}`);
+    if (!isCompressed(answer)) return answer.body;
+    return gunzip(answer.body, maxBytes).catch((error) => this.#fail(path, reasonOf(error)));
+  }
+
+  #fail(path: string, reason: string): never {
+    throw unavailable('log_unavailable', this.url + path, reason);
+  }
+}
+
+/** A caller's `fetch` inflates the body and leaves the header, so the header alone does not tell. */
+function isCompressed({ header, body }: Answer): boolean {
+  return header('content-encoding') === 'gzip' && GZIP_MAGIC.equals(body.subarray(0, GZIP_MAGIC.length));
+}
+
+async function gunzip(bytes: Buffer, maxBytes: number): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'))) {
+    size += chunk.length;
+    if (size > maxBytes) throw new Error(`the answer inflates to more than ${maxBytes} bytes`);
+    chunks.push(chunk);
+  }
+  return Buffer.concat(chunks);
+}
