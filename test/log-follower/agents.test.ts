@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { readLogsOption } from '../../src/log/root-keys.js';
+import { readManifest } from '../../src/trust/manifest.js';
 import { agentEvent, fingerprint, LOG_TIME, testLog, uuidOf } from '../support/log.js';
 import { followed } from '../support/log-follower.js';
 
@@ -125,8 +126,14 @@ describe('a host', () => {
 describe('the manifest', () => {
   const manifestAfter = async (...events) => {
     const follower = await after(...events);
-    return follower.manifestOf(await follower.find(NAME));
+    return readManifest(await follower.manifestOf(await follower.find(events[0].ansName ?? NAME)));
   };
+
+  it('leaves out sealed values that the schema would refuse', async () => {
+    const ansName = 'ans://v1.0.0.under_score.example.com';
+    const { agentIdentity } = await manifestAfter({ ansName, ansId: 'not-a-uuid' });
+    expect(agentIdentity).toEqual({ ansName, registrarId: 'test-ra' });
+  });
 
   it.each(['V1', 'V2'])('states what %s events sealed', async (schemaVersion) => {
     expect(await manifestAfter({ ...registered, schemaVersion }, { ...renewed, schemaVersion })).toStrictEqual({

@@ -1,36 +1,9 @@
 import { Readable } from 'node:stream';
 import { describe, expect, it } from 'vitest';
-import { verify } from '../../src/exports/index.js';
 import { keyPair } from '../support/keys.js';
-import { agentEvent, fingerprint, LOG_TIME, testLog, uuidOf } from '../support/log.js';
+import { agentEvent, LOG_TIME, uuidOf } from '../support/log.js';
 import { codes } from '../support/problems.js';
-
-const NAME = 'ans://v1.0.0.agent.example.com';
-const HOUR = 3_600_000;
-
-const log = testLog();
-log.seal();
-log.seal({ host: 'other.example.com', schemaVersion: 'V1' });
-const REVOKED = log.seal({ eventType: 'AGENT_REVOKED', revocationReasonCode: 'KEY_COMPROMISE' });
-const DEPRECATED = log.seal({ eventType: 'AGENT_DEPRECATED' });
-const IDENTITY = log.sealEvent({ eventType: 'IDENTITY_VERIFIED', identityId: 'id-1', value: 'did:web:example.com' });
-
-const check = (input, options) => verify(input, { logs: [log.trusted], now: LOG_TIME, ...options });
-const entry = (changes) => ({ ...log.entry(0), ...changes });
-const copyOf = (options) => Object.assign(testLog(options), { leaves: log.leaves });
-const replaced = (bytes, from, to) => Buffer.from(bytes.toString('latin1').replace(from, to), 'latin1');
-
-async function expectRefusal(input, code, path, options) {
-  const result = await check(input, options);
-  expect(result).toEqual({
-    kind: 'log-entry',
-    valid: false,
-    included: false,
-    errors: [expect.anything()],
-    warnings: [],
-  });
-  expect([result.errors[0].code, result.errors[0].path]).toEqual([code, path]);
-}
+import { check, copyOf, entry, expectRefusal, log, NAME, replaced } from './setup.js';
 
 describe('a receipt', () => {
   it('verifies with its token and checkpoint, and gives plain JSON', async () => {
@@ -183,6 +156,15 @@ describe('the same log', () => {
     await expectRefusal(entry({ checkpoint }), 'log_mismatch', 'checkpoint', { logs: [{ keys: log.pem }] });
   });
 
+  it("signs its checkpoint's origin, which a badge and PEM leave open", async () => {
+    const renamed = log.checkpoint().replace(log.name, 'test.example.com');
+    const lines = renamed.split('\n');
+    const unnamed = log.jws({ rootHash: lines[2], treesize: log.size });
+    const line = `— test ${Buffer.concat([log.kid, Buffer.from(unnamed)]).toString('base64')}\n`;
+    const input = { badge: log.badge(0), checkpoint: renamed + line };
+    await expectRefusal(input, 'signature_invalid', 'checkpoint', { logs: [{ keys: log.pem }] });
+  });
+
   it('may use any of its keys, in any form', async () => {
     const next = copyOf();
     const input = entry({ statusToken: next.statusToken(0), checkpoint: next.checkpoint() });
@@ -200,119 +182,5 @@ describe('the same log', () => {
     [[{ key: log.pem }], /logs\[0\].key/],
   ])('is configured with care (%#)', async (logs, message) => {
     await expect(check(log.entry(0), { logs })).rejects.toThrow(message);
-  });
-});
-
-describe('the status', () => {
-  const withToken = (options) => entry({ statusToken: log.statusToken(0, options) });
-  const summary = async (input, options) => {
-    const { status, errors, warnings } = await check(input, options);
-    return [status, codes(errors), codes(warnings)];
-  };
-
-  it.each([
-    ['WARNING', [], ['status_degraded']],
-    ['DEPRECATED', [], ['status_degraded']],
-    ['EXPIRED', ['expired'], []],
-    ['REVOKED', ['revoked'], []],
-  ])('%s is given as signed', async (status, errors, warnings) => {
-    expect(await summary(withToken({ status }))).toEqual([status, errors, warnings]);
-  });
-
-  it('is unknown from a token that is out of date, unless that says revoked', async () => {
-    const later = { now: LOG_TIME + HOUR };
-    expect(await summary(withToken(), later)).toEqual([undefined, ['expired'], ['status_unknown']]);
-    expect((await check(withToken(), later)).statusToken).toBeUndefined();
-    expect(await summary(withToken(later))).toEqual([undefined, ['not_yet_valid'], ['status_unknown']]);
-    expect(await summary(withToken({ status: 'REVOKED' }), later)).toEqual(['REVOKED', ['revoked', 'expired'], []]);
-  });
-
-  it('follows a sealed revocation or deprecation against an ACTIVE token', async () => {
-    expect(await summary(log.entry(REVOKED))).toEqual(['REVOKED', ['revoked'], []]);
-    expect(await summary(log.entry(DEPRECATED))).toEqual(['DEPRECATED', [], ['status_degraded']]);
-  });
-
-  it('warns of a registration that ran out, and refuses an event from the future', async () => {
-    const input = entry({ statusToken: null });
-    const lapsed = await summary(input, { now: LOG_TIME + 9000 * HOUR });
-    expect(lapsed).toEqual([undefined, [], ['status_unknown', 'registration_lapsed']]);
-    expect((await summary(input, { now: LOG_TIME - 25 * HOUR }))[1]).toEqual(['not_yet_valid']);
-  });
-
-  it('reads fingerprints given as bytes', async () => {
-    const certificate = new Map([[1, Buffer.from(fingerprint('new').slice(7), 'hex')]]);
-    const { statusToken } = await check(withToken({ claims: [[7, [certificate]]] }));
-    expect(statusToken.serverCerts).toEqual([{ fingerprint: fingerprint('new') }]);
-  });
-
-  it.each([
-    ['another id', log.statusToken(0, { claims: [[1, uuidOf('other')]] }), 'subject_mismatch', ''],
-    ['another name', log.statusToken(0, { claims: [[5, NAME.replace('1', '2')]] }), 'subject_mismatch', ''],
-    [
-      'a changed status',
-      replaced(log.statusToken(0, { status: 'REVOKED' }), 'REVOKED', 'WARNING'),
-      'signature_invalid',
-      '',
-    ],
-    ['no expiry', log.statusToken(0, { claims: [[4, undefined]] }), 'schema_invalid', '.exp'],
-    ['an expiry in milliseconds', log.statusToken(0, { claims: [[4, LOG_TIME]] }), 'schema_invalid', '.exp'],
-    ['an unknown status', log.statusToken(0, { status: 'SUSPENDED' }), 'schema_invalid', '.status'],
-    ['the form of a receipt', log.receipt(0), 'malformed', ''],
-  ])('token is refused with %s', (_, statusToken, code, path) =>
-    expectRefusal(entry({ statusToken }), code, `statusToken${path}`),
-  );
-
-  it('token alone is no entry', () => expectRefusal({ statusToken: log.statusToken(0) }, 'malformed'));
-});
-
-describe('a badge', () => {
-  const badge = log.badge(1);
-  const withProof = (changes) => ({ ...badge, merkleProof: { ...badge.merkleProof, ...changes } });
-
-  it('gives no status of its own, and is included only by a signed root', async () => {
-    const alone = await check(JSON.stringify(badge, null, 2));
-    expect([alone.valid, alone.included, alone.status]).toEqual([true, false, undefined]);
-    const checkpoint = log.checkpoint();
-    const strings = withProof({ leafIndex: '1', treeSize: '5', rootSignature: log.treeHead() });
-    for (const input of [{ ...badge, checkpoint }, { badge, checkpoint }, strings]) {
-      expect(await check(input)).toMatchObject({ valid: true, included: true, leafIndex: 1 });
-    }
-    expect(await check({ ...log.envelope(1), checkpoint })).toMatchObject({ valid: true, included: false });
-  });
-
-  it.each(['REVOKED', 'EXPIRED'])('is refused by an unsigned %s', async (status) => {
-    const result = await check({ ...badge, status });
-    expect([codes(result.errors), result.status]).toEqual([[status.toLowerCase()], undefined]);
-  });
-
-  it.each([
-    ['a changed event', JSON.stringify(badge).replace('Test agent', 'Best agent'), 'signature_invalid'],
-    ['a changed schema version', { ...badge, schemaVersion: 'V2' }, 'signature_invalid'],
-    ["another entry's hash", withProof({ leafHash: log.badge(0).merkleProof.leafHash }), 'inclusion_invalid'],
-    ['another root', withProof({ rootHash: log.root(2).toString('base64') }), 'inclusion_invalid'],
-    [
-      "a stranger's root signature",
-      withProof({ rootSignature: copyOf().treeHead() }),
-      'signature_invalid',
-      'merkleProof.rootSignature',
-    ],
-  ])('is refused with %s', (_, input, code, path) => expectRefusal(input, code, path));
-});
-
-describe('subject', () => {
-  it.each([NAME, NAME.toUpperCase(), uuidOf(NAME), 'agent.example.com'])('may be %s', async (subject) => {
-    expect((await check(log.entry(0), { subject })).valid).toBe(true);
-  });
-
-  it.each([NAME.replace('1', '2'), 'example.com'])('may not be %s', (subject) =>
-    expectRefusal(log.entry(0), 'subject_mismatch', undefined, { subject }),
-  );
-
-  it('of an identity event is the identity, and never an agent', async () => {
-    const receipt = log.receipt(IDENTITY);
-    const result = await check(receipt, { subject: 'did:web:example.com' });
-    expect([result.valid, result.sealed]).toEqual([true, undefined]);
-    await expectRefusal(receipt, 'subject_mismatch', undefined, { subject: NAME });
-    await expectRefusal(entry({ receipt }), 'subject_mismatch', 'statusToken');
   });
 });

@@ -1,4 +1,5 @@
 /** One log's HTTP API. Nothing that it gives is verified yet. */
+import { gunzip } from '../../encoding/gzip.js';
 import { decodeText } from '../../encoding/text.js';
 import { SECOND } from '../../encoding/time.js';
 import { BUNDLE_WIDTH, bundlePath, MAX_BUNDLE_BYTES, splitBundle } from '../../log/tiles.js';
@@ -71,7 +72,8 @@ export class LogSource {
     if (answer.status === 404) return undefined;
     if (answer.status !== 200) this.#fail(path, `the answer has status ${answer.status}`);
     if (!isCompressed(answer)) return answer.body;
-    return gunzip(answer.body, maxBytes).catch((error) => this.#fail(path, reasonOf(error)));
+    const body = await gunzip(answer.body, maxBytes).catch((error) => this.#fail(path, reasonOf(error)));
+    return body ?? this.#fail(path, `the answer inflates to more than ${maxBytes} bytes`);
   }
 
   #fail(path: string, reason: string): never {
@@ -82,15 +84,4 @@ export class LogSource {
 /** A caller's `fetch` inflates the body and leaves the header, so the header alone does not tell. */
 function isCompressed({ header, body }: Answer): boolean {
   return header('content-encoding') === 'gzip' && GZIP_MAGIC.equals(body.subarray(0, GZIP_MAGIC.length));
-}
-
-async function gunzip(bytes: Buffer, maxBytes: number): Promise<Buffer> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'))) {
-    size += chunk.length;
-    if (size > maxBytes) throw new Error(`the answer inflates to more than ${maxBytes} bytes`);
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
 }
