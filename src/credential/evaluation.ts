@@ -1,5 +1,5 @@
 /** A Trust Evaluation as a credential: Trust Index sections 4.2 and 7.2, and Appendix B. */
-import type { JsonObject } from '../encoding/json.js';
+import type { JsonObject, JsonValue } from '../encoding/json.js';
 import { lowerProfile, meetsProfile, type Profile, profileName } from '../encoding/profile.js';
 import {
   arrayOf,
@@ -18,8 +18,17 @@ import { CONTEXT_V2, EVALUATION_TYPE, formatDate } from './data-model.js';
 import { hasType } from './recognize.js';
 import type { Issued } from './secured.js';
 
-/** The RDFC suites sign only terms that a context defines, and none is published for an evaluation's. */
-const UNDEFINED_TERMS = 'https://www.w3.org/ns/credentials/undefined-terms/v2';
+const UNDEFINED_TERM = 'https://www.w3.org/ns/credentials/undefined-term#';
+
+/**
+ * The RDFC suites sign only terms that a context defines, and none is published for an evaluation's. The risks are a
+ * list because an empty set leaves no trace in RDF.
+ */
+const rdfContext = (): JsonValue => [
+  CONTEXT_V2,
+  'https://www.w3.org/ns/credentials/undefined-terms/v2',
+  { riskFactors: { '@id': `${UNDEFINED_TERM}riskFactors`, '@container': '@list' } },
+];
 
 const score = integerIn(0, 100);
 const evaluationShape = object({
@@ -32,10 +41,10 @@ const evaluationShape = object({
 });
 
 /** The credential to sign, less its issuer. */
-export function wrapEvaluation(evaluation: unknown, validUntil: number, needsVocabulary: boolean): JsonObject {
+export function wrapEvaluation(evaluation: unknown, validUntil: number, isForRdf: boolean): JsonObject {
   const credentialSubject = expectShape(evaluationShape, evaluation);
   return {
-    '@context': needsVocabulary ? [CONTEXT_V2, UNDEFINED_TERMS] : [CONTEXT_V2],
+    '@context': isForRdf ? rdfContext() : [CONTEXT_V2],
     type: ['VerifiableCredential', EVALUATION_TYPE],
     validFrom: credentialSubject.evaluationTime,
     validUntil: formatDate(validUntil),

@@ -1,5 +1,6 @@
 export type { Credential } from '../credential/data-model.js';
 export { createDidDocument, toDidKey } from '../credential/publish.js';
+export { type CanonicalizeNQuadsOptions, canonicalizeNQuads } from '../credential/rdfc/canonicalize.js';
 export type { Cryptosuite } from '../credential/suites.js';
 export { type SignEvaluationOptions, signCredential, signEvaluation } from '../services/credential/sign.js';
 export type { SignCredentialOptions } from '../services/credential/signer.js';

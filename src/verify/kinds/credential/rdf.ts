@@ -1,7 +1,17 @@
 import type { CanonicalizeRdf } from '../../../credential/suites.js';
-import { refuse } from '../../../problem/error.js';
 import type { Context } from '../../kind.js';
 
-export function rdfCanonicalizer(_context: Context): CanonicalizeRdf {
-  return async () => refuse('algorithm_unsupported', 'The RDFC suites are not supported; expected a JCS suite.');
+const load = () =>
+  Promise.all([import('../../../credential/json-ld/canonicalize-document.js'), import('../../../net/contexts.js')]);
+
+/** Kept, because import() of a module that is already loaded still goes through the module resolver. */
+let modules: ReturnType<typeof load> | undefined;
+
+/** The JSON-LD code is loaded by the first proof that needs it. */
+export function rdfCanonicalizer({ network }: Context): CanonicalizeRdf {
+  return async (document, hash) => {
+    modules ??= load();
+    const [{ canonicalizeDocument }, { contextSource }] = await modules;
+    return canonicalizeDocument(document, hash, contextSource(network));
+  };
 }
