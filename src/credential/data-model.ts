@@ -58,6 +58,8 @@ const credentialShape = object({
   expirationDate: optional(dateTime),
 });
 
+const delegationDates = object({ issuedAt: optional(dateTime), expiresAt: optional(dateTime) });
+
 export function readCredential(document: JsonValue): Credential {
   expectShape(credentialShape, document);
   return document as Credential;
@@ -67,12 +69,28 @@ export function issuerOf({ issuer }: Credential): string {
   return typeof issuer === 'string' ? issuer : issuer.id;
 }
 
+export function isDelegation({ type }: JsonObject): boolean {
+  return valuesOf(type).some((name) => typeof name === 'string' && /^ANS_?DELEGATION(?:Credential)?$/i.test(name));
+}
+
 /** The dates of both versions count in either, so that one written under the other's name is not overlooked. */
-export function periodOf({ validFrom, validUntil, issuanceDate, expirationDate }: Credential): Period {
-  return overlap(
-    { from: timeOf(validFrom), until: timeOf(validUntil) },
-    { from: timeOf(issuanceDate), until: timeOf(expirationDate) },
+export function periodOf(credential: Credential): Period {
+  const { validFrom, validUntil, issuanceDate, expirationDate, credentialSubject } = credential;
+  const delegated = isDelegation(credential) ? [credential, ...valuesOf(credentialSubject)] : [];
+  return delegated.reduce<Period>(
+    (period, terms) => overlap(period, delegatedPeriod(terms)),
+    overlap(between(validFrom, validUntil), between(issuanceDate, expirationDate)),
   );
+}
+
+/** A delegation has its own names for its dates (Trust Index section 4.6). */
+function delegatedPeriod(terms: JsonObject): Period {
+  const { issuedAt, expiresAt } = expectShape(delegationDates, terms);
+  return between(issuedAt, expiresAt);
+}
+
+function between(start: unknown, end: unknown): Period {
+  return { from: timeOf(start), until: timeOf(end) };
 }
 
 /** A date that a shape has already checked, or `undefined` where there is none. */

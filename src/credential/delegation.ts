@@ -18,13 +18,11 @@ import {
   type TypeOf,
 } from '../encoding/shape.js';
 import { formatTime } from '../encoding/time.js';
-import { type Clock, checkValidity } from '../encoding/validity.js';
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
 import { normalHost } from './binding.js';
-import { type Credential, overlap, periodOf, timeOf } from './data-model.js';
+import { type Credential, isDelegation, periodOf, timeOf } from './data-model.js';
 import { didMethod } from './did.js';
-import { valuesOf } from './recognize.js';
 import { type Issued, parseSecured } from './secured.js';
 import { readStatusEntries } from './status-list.js';
 
@@ -59,7 +57,6 @@ export interface Hosted {
   digests: string[];
 }
 
-const DELEGATION_TYPE = /^ANS_?DELEGATION(?:Credential)?$/i;
 const LEDGER_METHODS = ['ion', 'ethr'];
 const HASH = /^sha-?256:[0-9a-f]{64}$/i;
 
@@ -67,16 +64,15 @@ const terms = {
   delegate: object({ providerId: nonEmptyString }),
   scope: object({ fqdnPattern: nonEmptyString, protocols: optional(arrayOf(nonEmptyString)) }),
   lei: optional(nonEmptyString),
-  issuedAt: optional(dateTime),
-  expiresAt: optional(dateTime),
 };
 const termsShape = object(terms);
 const claimShape = object({
   ...terms,
-  type: stringWhere('"ANS_DELEGATION"', (type) => DELEGATION_TYPE.test(type)),
+  type: stringWhere('"ANS_DELEGATION"', (type) => isDelegation({ type })),
   issuer: nonEmptyString,
   hash: stringWhere('"SHA256:" and 64 hex digits', (hash) => HASH.test(hash)),
   url: httpsUrl,
+  expiresAt: optional(dateTime),
   credentialStatus: anything,
 });
 
@@ -85,10 +81,6 @@ export type DelegationClaim = TypeOf<typeof claimShape>;
 
 export function readDelegationClaim(claim: JsonValue): DelegationClaim {
   return expectShape(claimShape, claim);
-}
-
-export function isDelegation({ type }: Credential): boolean {
-  return valuesOf(type).some((name) => DELEGATION_TYPE.test(name));
 }
 
 /** The specification does not say which bytes are hashed: the text as served, compact JSON and RFC 8785 all count. */
@@ -127,14 +119,11 @@ export function checkClaim(claim: DelegationClaim, delegation: Delegation, { cre
   if (path) refuse('delegation_mismatch', `The claim's ${path} is not what the tenant signed.`, path);
 }
 
-/** Steps 3, 5 and 6, and the caps, on a credential that its issuer signed. The caps hold once steps 4 and 7 pass. */
-export function checkDelegation(issued: Issued, registration: Registration, clock: Clock): Delegation {
-  const { credential, issuer: tenant } = issued;
-  const { delegate, scope, lei, issuedAt, expiresAt } = readTerms(credential);
-  const stated = { from: timeOf(issuedAt), until: timeOf(expiresAt) };
-  const { from, until } = overlap(stated, periodOf(credential), { until: issued.until });
+/** Steps 5 and 6, and the caps, on a credential that is signed and in date. The caps hold once steps 4 and 7 pass. */
+export function checkDelegation({ credential, issuer: tenant, until }: Issued, registration: Registration): Delegation {
+  const { delegate, scope, lei } = readTerms(credential);
+  const { from } = periodOf(credential);
   if (until === undefined) refuse('expiry_missing', 'The delegation never ends; expected expiresAt or validUntil.');
-  checkValidity(from, until, clock);
 
   const { providerId } = delegate;
   const { fqdnPattern, protocols } = scope;

@@ -2,6 +2,7 @@
 import type { Key } from '../crypto/keys.js';
 import { isObject, type JsonObject, type JsonValue } from '../encoding/json.js';
 import type { Limits } from '../encoding/limits.js';
+import { SECOND } from '../encoding/time.js';
 import { readTimeClaim } from '../encoding/validity.js';
 import { type Jws, jwsClaims, parseJws } from '../jose/parse-jws.js';
 import { writeJws } from '../jose/sign-jws.js';
@@ -12,7 +13,9 @@ import {
   type Credential,
   formatDate,
   issuerOf,
+  overlap,
   type Period,
+  periodOf,
   readCredential,
   subjectsOf,
 } from './data-model.js';
@@ -73,11 +76,15 @@ export function envelopedToken(document: JsonObject): string | undefined {
 }
 
 export function writeCredentialToken(credential: Credential, key: Key, kid: string, expires?: number): string {
-  const exp = expires === undefined ? undefined : Math.floor(expires / 1000);
+  const seconds = (time?: number): number | undefined => (time === undefined ? undefined : Math.floor(time / SECOND));
   if (valuesOf(credential['@context'])[0] === CONTEXT_V2) {
-    return writeJws({ typ: 'vc+jwt', cty: 'vc', kid }, { ...credential, ...(exp !== undefined && { exp }) }, key);
+    return writeJws({ typ: 'vc+jwt', cty: 'vc', kid }, { ...credential, exp: seconds(expires) ?? credential.exp }, key);
   }
-  return writeJws({ typ: 'JWT', kid }, { iss: issuerOf(credential), exp, vc: credential }, key);
+  const { from, until } = overlap(periodOf(credential), { until: expires });
+  const { id: jti, credentialSubject } = credential;
+  const sub = isObject(credentialSubject) ? credentialSubject.id : undefined;
+  const claims = { iss: issuerOf(credential), sub, jti, nbf: seconds(from), exp: seconds(until), vc: credential };
+  return writeJws({ typ: 'JWT', kid }, claims, key);
 }
 
 /** Each of these can hide a reason to refuse the credential: a withheld claim, or a status that is not checked. */

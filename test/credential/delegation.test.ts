@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { coversHost } from '../../src/credential/delegation.js';
 import { canonicalize } from '../../src/encoding/jcs.js';
+import { verify } from '../../src/exports/index.js';
 import { verifyDelegation } from '../../src/verify/kinds/credential/verify-delegation.js';
 import { credentialIssuer, statusEntry, statusList } from '../support/credential.js';
 import { httpsServer } from '../support/https-server.js';
@@ -88,6 +89,15 @@ describe('the seven steps', () => {
   ])('a delegation with %s', async (_name, changes, members, outcome) => {
     expect(await outcomeOf(check(issue(changes, members)))).toBe(outcome);
   });
+});
+
+it('verify() holds a delegation to its own dates too', async () => {
+  const errorsOf = async (changes, members = {}) =>
+    (await verify(await issue(changes, { credentialStatus: undefined, ...members }), { ...acme.trust, now })).errors;
+  expect(await errorsOf({})).toEqual([]);
+  expect(await errorsOf({ expiresAt: terms.issuedAt })).toMatchObject([{ code: 'expired' }]);
+  expect(await errorsOf({}, { expiresAt: terms.issuedAt })).toMatchObject([{ code: 'expired' }]);
+  expect(await errorsOf({ expiresAt: 'never' })).toMatchObject([{ code: 'schema_invalid' }]);
 });
 
 describe('the caps', () => {

@@ -47,7 +47,11 @@ describe('a credential as a JWS', () => {
       expirationDate: '2096-10-02T07:06:40Z',
       credentialSubject: { id: AGENT, score: 7 },
     });
-    expect((await check(await issuer.issue({ '@context': v1['@context'] }, { format: 'jws' }))).valid).toBe(true);
+
+    const ours = await issuer.issue(result.credential, { format: 'jws' });
+    expect((await check(ours)).credential).toEqual(result.credential);
+    const { claims } = await verify(ours, { keys: { [issuer.verificationMethod]: issuer.publicKey } });
+    expect(claims).toMatchObject({ iss: issuer.did, sub: AGENT, jti: 'urn:c:1', nbf: 1e9, exp: 4e9 });
   });
 
   it('in an envelope is read from the token alone', async () => {

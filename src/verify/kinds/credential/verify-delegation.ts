@@ -66,8 +66,8 @@ export async function verifyDelegation(
   if (!isVouchedFor(tenant, readTerms(credential).lei)) checkAccredited(credential, context.settings.credentialIssuers);
 
   const resolver = new Resolver(context, (controller) => controller === tenant);
-  const issued = await verifyIssued(secured, resolver); // Steps 1 and 2.
-  const delegation = checkDelegation(issued, registration, context.clock); // Steps 3, 5 and 6.
+  const issued = await verifyIssued(secured, resolver); // Steps 1 to 3.
+  const delegation = checkDelegation(issued, registration); // Steps 5 and 6.
   if (claim) checkClaim(claim, delegation, credential);
   await checkStatuses(issued, resolver); // Step 4.
   const entity = delegation.lei && (await lookUpLei(delegation.lei, context)); // Step 7.
