@@ -1,12 +1,6 @@
 /** Whether a domain's CAA records (RFC 8659) name the CA that issued its certificate. */
+import type { CaaRecord } from '../encoding/dns-records.js';
 import type { CertificateFacts } from './describe.js';
-
-export interface CaaRecord {
-  critical: boolean;
-  /** In lower case. */
-  tag: string;
-  value: string;
-}
 
 /**
  * `unrestricted`: the records leave any CA free to issue. `unknown`: they name a CA whose certificates cannot be

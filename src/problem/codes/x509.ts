@@ -11,4 +11,18 @@ export type X509Code =
   /** No current, authentic CRL or OCSP response covers a certificate. */
   | 'revocation_unknown'
   /** Warning: one of `roots` cannot be read, and was left out. */
-  | 'root_unusable';
+  | 'root_unusable'
+  /** The resolver gave no usable answer. */
+  | 'dns_unavailable'
+  /** The records are in a signed zone, and their signatures do not validate. */
+  | 'dnssec_bogus'
+  /** The host gave no handshake, Trust Card or mark certificate in time. */
+  | 'host_unavailable'
+  /** The host has no usable TLSA record that DNSSEC vouches for. */
+  | 'dane_missing'
+  /** None of the host's TLSA records matches its certificate. */
+  | 'dane_mismatch'
+  /** The host names no badge in a log that the caller trusts. */
+  | 'badge_missing'
+  /** The log's entry is about another host, or does not list the server's certificate. */
+  | 'badge_mismatch';
