@@ -48,7 +48,7 @@ export async function httpsServer(handler) {
   return self;
 }
 
-async function fetchFromLoopback(port, url, { method, headers, body, signal } = {}) {
+export async function fetchFromLoopback(port, url, { method, headers, body, signal } = {}) {
   const outgoing = request({
     host: '127.0.0.1',
     servername: 'localhost',

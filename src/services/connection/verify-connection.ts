@@ -1,0 +1,108 @@
+import type { Endpoint } from '../../net/handshake.js';
+import { Resolver } from '../../net/resolver.js';
+import { problemsOf, refuse } from '../../problem/error.js';
+import { type Problem, type Verdict, verdict } from '../../problem/problem.js';
+import { quote } from '../../problem/quote.js';
+import { explain } from '../../verify/engine.js';
+import type { Context } from '../../verify/kind.js';
+import { sharedEngine } from '../../verify/verify.js';
+import type { CertificateChainResult } from '../../x509/check-chain.js';
+import { matchesTlsa } from '../../x509/tlsa.js';
+import type { Path } from '../../x509/validate-path.js';
+import { checkServer, daneRecords, readHost, resolveTlsa, shakeHands } from '../posture/server.js';
+import { type CheckedBadge, checkGivenBadge, findBadge, type SealedAgent, type Server } from './badge.js';
+import { type CheckMode, type ConnectionOptions, type ConnectionSettings, readConnectionOptions } from './options.js';
+
+/** What a result says of the server appears only when it is valid. */
+export interface ConnectionResult extends Verdict {
+  /** The checks that passed: the chain; DANE too; and the agent's inclusion in a log too. */
+  tier?: 'BRONZE' | 'SILVER' | 'GOLD';
+  certificate?: Extract<CertificateChainResult, { valid: true }>;
+  /** When the badge check passed. */
+  agent?: SealedAgent;
+}
+
+async function checkDane(target: Endpoint, path: Path, resolver: Resolver): Promise<true> {
+  const { records, secure } = await resolveTlsa(target, resolver);
+  const usable = daneRecords(records, secure);
+  const where = `port ${target.port} of ${quote(target.host)}`;
+  if (usable.length === 0) {
+    refuse(
+      'dane_missing',
+      secure ? `There is no usable TLSA record for ${where}.` : `DNSSEC does not cover the TLSA records for ${where}.`,
+    );
+  }
+  if (usable.some((record) => matchesTlsa(record, path))) return true;
+  return refuse('dane_mismatch', `No TLSA record for ${where} matches the certificate that the server showed.`);
+}
+
+function checkBadge(
+  server: Server,
+  { badge, logs, resolver }: ConnectionSettings,
+  call: Context,
+): Promise<CheckedBadge> {
+  if (badge !== undefined) return checkGivenBadge(badge, server, call);
+  if (!resolver) refuse('badge_missing', 'The agent gave no badge. Pass resolver to have one looked up.');
+  return findBadge(server, logs, new Resolver(resolver, call.network), call);
+}
+
+async function inMode<T>(
+  mode: CheckMode,
+  check: () => Promise<T>,
+): Promise<{ value?: T; errors: Problem[]; warnings: Problem[] }> {
+  try {
+    return { value: mode === 'disabled' ? undefined : await check(), errors: [], warnings: [] };
+  } catch (error) {
+    const problems = problemsOf(error);
+    return mode === 'required' ? verdict(problems) : verdict([], problems);
+  }
+}
+
+async function checkConnection(settings: ConnectionSettings, call: Context): Promise<ConnectionResult> {
+  const { modes, shown } = settings;
+  const target = { host: readHost(settings.host), port: settings.port };
+  const presented = shown ?? (await shakeHands(target, settings, call));
+  const { result: certificate, path } = checkServer(presented, target.host, settings, call.clock.now);
+  if (!certificate.valid || !path) return verdict(certificate.errors, certificate.warnings);
+
+  const server = { host: target.host, fingerprint: certificate.fingerprint };
+  const [dane, badge] = await Promise.all([
+    inMode(modes.dane, () => checkDane(target, path, new Resolver(settings.resolver, call.network))),
+    inMode(modes.badge, () => checkBadge(server, settings, call)),
+  ]);
+  const warnings = [certificate, dane, badge, badge.value].flatMap((step) => step?.warnings ?? []);
+  const result = verdict([...dane.errors, ...badge.errors], warnings);
+  if (!result.valid) return result;
+  const agent = badge.value?.agent;
+  const tier = dane.value ? (agent?.included ? 'GOLD' : 'SILVER') : 'BRONZE';
+  return { ...result, tier, certificate, ...(agent && { agent }) };
+}
+
+/**
+ * Checks an agent's server before you send it anything: its certificate and, as `policy` asks, its TLSA records and
+ * its entry in a transparency log. A bad server is a result; a bad option rejects with a `TypeError`.
+ *
+ * @example
+ * ```js
+ * import { readFileSync } from 'node:fs';
+ * import { verifyConnection } from 'attestary/provider';
+ *
+ * const result = await verifyConnection({
+ *   host: 'agent.example.com',
+ *   chain: readFileSync('fixtures/samples/server-chain.pem'),
+ *   roots: readFileSync('fixtures/samples/certificate-root.pem'),
+ *   policy: 'pki',
+ * });
+ * console.log(result.valid, result.tier); // true BRONZE
+ * ```
+ */
+export async function verifyConnection(options: ConnectionOptions): Promise<ConnectionResult> {
+  const settings = readConnectionOptions(options);
+  const call = sharedEngine.context(settings.common);
+  try {
+    call.settings.signal?.throwIfAborted();
+    return await checkConnection(settings, call);
+  } catch (error) {
+    return verdict(explain(error, call.settings.signal));
+  }
+}

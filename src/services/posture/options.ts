@@ -1,0 +1,100 @@
+import { expectOption, parseOption } from '../../encoding/option.js';
+import {
+  anything,
+  arrayOf,
+  closedObject,
+  httpsUrl,
+  nonEmptyString,
+  optional,
+  recordOf,
+  shape,
+  stringWhere,
+} from '../../encoding/shape.js';
+import type { Endpoint } from '../../net/handshake.js';
+import { OptionError } from '../../problem/error.js';
+import { quote } from '../../problem/quote.js';
+import type { CaaIssuers } from '../../x509/caa.js';
+import { toDnsName } from '../../x509/host.js';
+import { type Certificates, type PemOrDer, type Roots, readRevocationSources, readRoots } from '../../x509/input.js';
+import type { RevocationSources } from '../../x509/revocation.js';
+
+/** How to reach and judge an agent's TLS server. */
+export interface ServerOptions {
+  /** The CAs to trust for server certificates. Node's own are `tls.rootCertificates`. */
+  roots: Certificates;
+  /** Given this, every certificate below the root must have a known, good status. */
+  crls?: PemOrDer;
+  /** By host name, the `address:port` to shake hands with in its place. It may be a private address. */
+  connectTo?: Readonly<Record<string, string>>;
+}
+
+export interface PostureOptions extends ServerOptions {
+  /** The DNS-over-HTTPS URL of a validating resolver that you trust. */
+  resolver: string;
+  /** The CAs to trust for BIMI mark certificates. Without them, no mark is fetched. */
+  markRoots?: Certificates;
+  /** By CAA issuer domain, the organisation names or `SHA256:` fingerprints of that CA, beyond those built in. */
+  caaIssuers?: CaaIssuers;
+}
+
+export interface ServerSettings {
+  roots: Roots;
+  revocation: RevocationSources | undefined;
+  connectTo: ReadonlyMap<string, Endpoint>;
+}
+
+export interface PostureSettings extends ServerSettings {
+  resolver: string;
+  markRoots: Roots | undefined;
+  caaIssuers: CaaIssuers | undefined;
+}
+
+function toEndpoint(text: string): Endpoint | undefined {
+  const [, v6, other, digits] = /^(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})$/i.exec(text) ?? [];
+  const [host, port] = [v6 ?? other, Number(digits)];
+  return host && port >= 1 && port <= 65_535 ? { host, port } : undefined;
+}
+
+export const serverMembers = {
+  roots: shape('the certificates that you trust, as PEM or DER', (value) => value !== undefined && value !== null),
+  crls: anything,
+  connectTo: optional(recordOf(stringWhere('an address and a port', (text) => toEndpoint(text) !== undefined))),
+};
+
+const postureOptions = closedObject({
+  ...serverMembers,
+  resolver: httpsUrl,
+  markRoots: anything,
+  caaIssuers: optional(recordOf(arrayOf(nonEmptyString))),
+});
+
+/** `options` have the shape of {@link serverMembers}. `prefix` is their place among the caller's options. */
+export function readServerOptions(
+  options: { roots?: unknown; crls?: unknown; connectTo?: Record<string, string> },
+  prefix = '',
+): ServerSettings {
+  const connectTo = new Map<string, Endpoint>();
+  for (const [written, address] of Object.entries(options.connectTo ?? {})) {
+    const [host, endpoint] = [toDnsName(written), toEndpoint(address)];
+    if (!host || !endpoint)
+      throw new OptionError(`Option ${prefix}connectTo has ${quote(written)}; expected host names.`);
+    connectTo.set(host, endpoint);
+  }
+  return {
+    roots: parseOption(`${prefix}roots`, () => readRoots(options.roots)),
+    revocation: parseOption(`${prefix}crls`, () => readRevocationSources(options.crls, undefined)),
+    connectTo,
+  };
+}
+
+/** Checks and prepares the option `name` once, for any number of observations. */
+export function readPostureOptions(value: unknown, name: string): PostureSettings {
+  const options = expectOption(postureOptions, value, name);
+  const { resolver, markRoots, caaIssuers } = options;
+  return {
+    ...readServerOptions(options, `${name}.`),
+    resolver,
+    markRoots: markRoots === undefined ? undefined : parseOption(`${name}.markRoots`, () => readRoots(markRoots)),
+    caaIssuers,
+  };
+}

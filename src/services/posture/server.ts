@@ -1,0 +1,54 @@
+/** An agent's TLS server: its certificate, and whether TLSA records vouch for it. */
+import { TLSA, type TlsaRecord } from '../../encoding/dns-records.js';
+import { type Endpoint, handshake, type Presented } from '../../net/handshake.js';
+import type { DnsAnswer, Resolver } from '../../net/resolver.js';
+import { attempt, refuse } from '../../problem/error.js';
+import { quote } from '../../problem/quote.js';
+import type { Context } from '../../verify/kind.js';
+import { type CheckedChain, checkChain, refusedChain } from '../../x509/check-chain.js';
+import { toDnsName } from '../../x509/host.js';
+import { readOcspResponse } from '../../x509/ocsp.js';
+import { isUsableTlsa } from '../../x509/tlsa.js';
+import type { ServerSettings } from './options.js';
+
+/** The clock, the network and the `offline` and `signal` options of one call. */
+export type Surroundings = Pick<Context, 'clock' | 'network' | 'settings'>;
+
+export const HTTPS_PORT = 443;
+
+export function readHost(host: string): string {
+  return toDnsName(host) ?? refuse('malformed', `The host is ${quote(host)}; expected a DNS name.`);
+}
+
+export function shakeHands(
+  target: Endpoint,
+  { connectTo }: ServerSettings,
+  { settings }: Surroundings,
+): Promise<Presented> {
+  return handshake(target, { via: connectTo.get(target.host), offline: settings.offline, signal: settings.signal });
+}
+
+/** A staple speaks for the leaf alone, and a server may withhold it. So unless CRLs are given, it can only revoke. */
+export function checkServer(
+  { chain, staple }: { chain: unknown; staple?: Buffer },
+  host: string,
+  { roots, revocation }: ServerSettings,
+  now: number,
+): CheckedChain {
+  const policy = { roots, revocation, host, now };
+  const response = staple && attempt(() => readOcspResponse(staple));
+  if (!response) return checkChain(chain, policy);
+  const checked = checkChain(chain, { ...policy, revocation: { crls: revocation?.crls ?? [], ocsp: [response] } });
+  if (revocation || checked.result.valid) return checked;
+  const revoked = checked.result.errors.filter(({ code }) => code === 'revoked');
+  return revoked.length > 0 ? { result: refusedChain(revoked) } : checkChain(chain, policy);
+}
+
+export function resolveTlsa({ host, port }: Endpoint, resolver: Resolver): Promise<DnsAnswer<TlsaRecord>> {
+  return resolver.resolve(`_${port}._tcp.${host}`, TLSA);
+}
+
+/** RFC 6698 section 4.1: records that DNSSEC does not vouch for are not used. */
+export function daneRecords(records: readonly TlsaRecord[], secure: boolean | undefined): TlsaRecord[] {
+  return secure ? records.filter(isUsableTlsa) : [];
+}
