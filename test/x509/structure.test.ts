@@ -1,0 +1,82 @@
+/** Correctly signed structures that openssl will not write. */
+import { sign } from 'node:crypto';
+import { expect, it } from 'vitest';
+import { derItems } from '../../src/encoding/asn1.js';
+import { readDer, writeDer } from '../../src/encoding/der.js';
+import { readPemOrDer } from '../../src/encoding/pem.js';
+import { verifyCertificateChain } from '../../src/exports/x509.js';
+import { codes } from '../support/problems.js';
+import { testCa } from '../support/x509.js';
+
+const host = 'agent.example.com';
+const root = testCa();
+const leaf = root.server(host);
+const hex = (text) => Buffer.from(text, 'hex');
+const sequence = (...parts) => writeDer(0x30, ...parts);
+const itemsOf = (der) => derItems(readDer(der), der[0]).map(({ encoded }) => encoded);
+const errorsOf = (more) => codes(verifyCertificateChain({ chain: leaf.der, roots: root.cert, ...more }).errors);
+const UNKNOWN_CRITICAL = sequence(sequence(hex('06022a03'), hex('0101ff'), hex('04020500')));
+
+/** Changes the members of the signed part, and signs it again as the root. */
+function resign(der, change) {
+  const [body, algorithm, , ...rest] = itemsOf(der);
+  const changed = sequence(...change(itemsOf(body)));
+  return sequence(changed, algorithm, writeDer(0x03, Buffer.of(0), sign('sha256', changed, root.key)), ...rest);
+}
+
+function repeatExtensions(fields) {
+  const extensions = itemsOf(itemsOf(fields.at(-1))[0]);
+  return fields.with(-1, writeDer(0xa3, sequence(...extensions, ...extensions)));
+}
+
+it.each([
+  ['no change', (fields) => fields, []],
+  ['a repeated extension', repeatExtensions, ['malformed']],
+  ['extensions in version 1', (fields) => fields.slice(1), ['malformed']],
+  ['version 4', (fields) => fields.with(0, hex('a003020103')), ['malformed']],
+  ['another algorithm inside', (fields) => fields.with(2, hex('300506032b6570')), ['malformed']],
+  ['a member after the extensions', (fields) => [...fields, hex('0500')], ['malformed']],
+  ['more than 128 KiB', (fields) => fields.toSpliced(-1, 0, writeDer(0x81, Buffer.alloc(2 ** 17))), ['limit_exceeded']],
+])('judges a certificate with %s', (_name, change, expected) => {
+  expect(errorsOf({ chain: resign(leaf.der, change) })).toEqual(expected);
+});
+
+it('refuses a DNS name with a NUL in it, and a subtree with a maximum', () => {
+  const withExtension = (extensions) => errorsOf({ chain: root.server(host, { extensions }).der });
+  expect(withExtension({ subjectAltName: 'DER:30058203610062' })).toEqual(['malformed']);
+  expect(withExtension({ nameConstraints: 'DER:300aa0083006820161810101' })).toEqual(['malformed']);
+});
+
+it('takes a path of 12 certificates and not of 13', () => {
+  let ca = root;
+  for (let count = 0; count < 10; count++) ca = ca.intermediate({ name: `CA ${count}` });
+  expect(errorsOf({ chain: ca.server(host).chain })).toEqual([]);
+  expect(errorsOf({ chain: ca.intermediate().server(host).chain })).toEqual(['issuer_untrusted']);
+});
+
+it.each([
+  ['no change', (fields) => fields, []],
+  ['no nextUpdate', (fields) => fields.toSpliced(4, 1), ['revocation_unknown']],
+  [
+    'an unknown critical extension',
+    (fields) => fields.with(-1, writeDer(0xa0, UNKNOWN_CRITICAL)),
+    ['revocation_unknown'],
+  ],
+  ['another algorithm inside', (fields) => fields.with(1, hex('300506032b6570')), ['malformed']],
+])('judges a CRL with %s', (_name, change, expected) => {
+  expect(errorsOf({ crls: resign(readPemOrDer(root.crl(), 'X509 CRL')[0], change) })).toEqual(expected);
+});
+
+const critical = writeDer(0xa1, UNKNOWN_CRITICAL);
+const inAnswer = (fields) => fields.with(-1, sequence(sequence(...itemsOf(itemsOf(fields.at(-1))[0]), critical)));
+
+it.each([
+  ['no change', (fields) => fields, []],
+  ['an unknown critical extension', (fields) => [...fields, critical], ['revocation_unknown']],
+  ['an unknown critical extension in its answer', inAnswer, ['revocation_unknown']],
+])('judges an OCSP response with %s', (_name, change, expected) => {
+  const [status, wrapper] = itemsOf(root.ocsp(leaf));
+  const [type, content] = itemsOf(itemsOf(wrapper)[0]);
+  const basic = resign(readDer(content).content, change);
+  expect(errorsOf({ ocsp: sequence(status, writeDer(0xa0, sequence(type, writeDer(0x04, basic)))) })).toEqual(expected);
+});
