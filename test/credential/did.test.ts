@@ -141,6 +141,15 @@ describe.each(['proof', 'jws'])('the signing key of a %s', (format) => {
   });
 });
 
+it('a did:jwk must be base64url', () => {
+  expect(thrownBy(() => derivedDidDocument('did:jwk:a.b')).code).toBe('malformed');
+});
+
+it('a signature that names no key finds none among methods that are listed and not defined', () => {
+  const document = readDidDocument({ id: issuer.did, assertionMethod: [method.id] });
+  expect(thrownBy(() => assertionKeys(document, issuer.did, 0)).code).toBe('key_not_found');
+});
+
 describeVectors('the did:key vectors', () => {
   const entries = (...files) => files.flatMap((file) => Object.entries(vectorJson(`did-key/${file}.json`)));
   const keyOf = (document, reference) => publicJwk(assertionKeys(document, reference, 0)[0]);

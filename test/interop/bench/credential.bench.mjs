@@ -27,6 +27,8 @@ for (const [suite, target] of [['eddsa-rdfc-2022', { atLeast: 2 }], ['eddsa-jcs-
       '@digitalbazaar/vc': async (credential) => (await theirs(credential)).verified,
     },
     credentials,
+    // Both sides are mostly JavaScript, and take about a thousand calls to be compiled.
+    { warmUp: 25 },
   );
   printTimes(`One ${suite} credential`, times);
   printFigure('times as fast as @digitalbazaar/vc', times['@digitalbazaar/vc'] / times.attestary, target);
