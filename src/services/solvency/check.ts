@@ -1,0 +1,63 @@
+import { expectShape, object } from '../../encoding/shape.js';
+import type { Clock } from '../../encoding/validity.js';
+import { chainTip } from '../../net/chain-tip.js';
+import type { Network } from '../../net/network.js';
+import { problemsOf, refuse } from '../../problem/error.js';
+import { type Verdict, verdict } from '../../problem/problem.js';
+import { checkBlockAge, checkProof, readClaim } from '../../zk/solvency.js';
+import { label, type SolvencyStatement } from '../../zk/statement.js';
+import type { SolvencyPolicy } from './policy.js';
+
+/** What was proved. It has a `nonce` only when it answers the caller's challenge. */
+export interface ProvedSolvency extends SolvencyStatement {
+  /** The proof system, as the manifest names it: `ZK_SNARK`, `ZK_STARK` and so on. */
+  type: string;
+  /** The `name` of the circuit under which the proof holds. */
+  circuit: string;
+  /** How many blocks it was behind the tip. */
+  blockAge: number;
+}
+
+export interface SolvencyResult extends Verdict {
+  kind: 'solvency';
+  /** Given only when `valid`. */
+  solvency?: ProvedSolvency;
+}
+
+export interface SolvencyRequest {
+  agent: string;
+  /** The challenge that the proof must answer. */
+  nonce?: string;
+  policy: SolvencyPolicy;
+  network: Network;
+  clock: Pick<Clock, 'now'>;
+}
+
+/** Checks a `solvencyProof` object. The endpoint is asked last, so a forged proof costs no request. */
+export async function checkSolvency(solvencyProof: unknown, request: SolvencyRequest): Promise<SolvencyResult> {
+  const { agent, nonce, policy, network, clock } = request;
+  try {
+    expectShape(object({ agent: label }), request);
+    const [claim, circuits] = readClaim(solvencyProof, policy.circuits);
+    const { type, asset, minimumBalance, chainId, blockHeight } = claim;
+    const chain =
+      policy.chains.get(chainId) ??
+      refuse('solvency_unverified', `No endpoint is registered for chain ${chainId}. Add one to chains.`);
+    const circuit = await checkProof(claim, circuits, request);
+    const blockAge = checkBlockAge(claim, await chainTip(network, chain, clock.now), chain.maxBlockAge);
+    const solvency = {
+      agent,
+      asset,
+      minimumBalance,
+      chainId,
+      blockHeight,
+      ...(nonce && { nonce }),
+      type,
+      circuit,
+      blockAge,
+    };
+    return { kind: 'solvency', ...verdict([]), solvency };
+  } catch (error) {
+    return { kind: 'solvency', ...verdict(problemsOf(error)) };
+  }
+}
