@@ -8,6 +8,8 @@ export interface Limits {
   maxEntries: number;
   /** Errors, and warnings, reported for one chain. Default 100. */
   maxProblems: number;
+  /** Agents whose records are interleaved in one input. Default 100,000. */
+  maxAgents: number;
 }
 
 /** The deepest nesting that the recursive readers and writers are asked to follow. */
@@ -18,4 +20,5 @@ export const DEFAULT_LIMITS: Readonly<Limits> = {
   maxDepth: 64,
   maxEntries: 256,
   maxProblems: 100,
+  maxAgents: 100_000,
 };

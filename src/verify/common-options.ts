@@ -65,6 +65,7 @@ const limits = closedObject({
   maxDepth: optional(integerIn(1, DEPTH_CEILING)),
   maxEntries: optional(integerIn(1)),
   maxProblems: optional(integerIn(1)),
+  maxAgents: optional(integerIn(1)),
 });
 
 const replay = shape<ReplayStore | boolean>(
