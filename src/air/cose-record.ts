@@ -10,7 +10,8 @@ import { fromUtf8 } from '../encoding/text.js';
 import { refuse } from '../problem/error.js';
 import { type Problem, problem } from '../problem/problem.js';
 import { quote } from '../problem/quote.js';
-import { hashBytes, type Link } from './hashes.js';
+import { hashBytes } from './bytes.js';
+import type { Link } from './hashes.js';
 import type { AirPayload, ChainHead } from './record.js';
 
 /** RFC 8392 section 3.1. */

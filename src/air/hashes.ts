@@ -1,12 +1,9 @@
-/** The hash construction of section 5.1. A hash is held as unpadded base64url, so that `===` compares two. */
+/** The hash construction of section 5.1. */
 import { sha256, sha256Base64url } from '../crypto/hash.js';
-import { fromAnyBase64, fromHex, toBase64url } from '../encoding/base-n.js';
+import { toBase64url } from '../encoding/base-n.js';
 import { canonicalize } from '../encoding/jcs.js';
-import { shape } from '../encoding/shape.js';
+import { HASH_BYTES } from './bytes.js';
 import type { ChainHead } from './record.js';
-
-const HASH_BYTES = 32;
-const USUAL_HASH = /^[\w-]{42}[AEIMQUYcgkosw048]$/;
 
 /** What comes before a chain's first record. */
 export const GENESIS: ChainHead = { sequence: -1, chainHash: toBase64url(Buffer.alloc(HASH_BYTES)) };
@@ -20,23 +17,6 @@ export interface Link {
   prevChainHash: string;
   actionTime: number;
   agentId: string;
-}
-
-/** A `bytes` member. No hash or signature has a length at which hex and base64 could be confused. */
-export function readBytes(value: unknown): Buffer | undefined {
-  return typeof value === 'string' ? (fromHex(value) ?? fromAnyBase64(value)) : undefined;
-}
-
-export function readHash(value: unknown): string | undefined {
-  if (typeof value === 'string' && USUAL_HASH.test(value)) return value;
-  const bytes = value instanceof Uint8Array ? value : readBytes(value);
-  return bytes?.length === HASH_BYTES ? toBase64url(bytes) : undefined;
-}
-
-export const hash = shape<string>('32 bytes as base64url, base64 or hex', (value) => readHash(value) !== undefined);
-
-export function hashBytes(text: string): Buffer {
-  return Buffer.from(text, 'base64url');
 }
 
 export function contentHashOf(payload: object): string {

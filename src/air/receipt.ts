@@ -11,8 +11,8 @@ import { anything, closedObject, expectShape, nonEmptyString, oneOf, string, uin
 import { AttestaryError, problemsOf, refuse } from '../problem/error.js';
 import { type Verdict, verdict } from '../problem/problem.js';
 import { quote } from '../problem/quote.js';
+import { hash } from './bytes.js';
 import { type Entry, readEntry } from './entry.js';
-import { hash } from './hashes.js';
 
 const RECEIPT_VERSION = 'air-receipt-1';
 

@@ -14,7 +14,7 @@ import {
 } from '../encoding/shape.js';
 import { type Problem, problem } from '../problem/problem.js';
 import { quote } from '../problem/quote.js';
-import { hash } from './hashes.js';
+import { hash } from './bytes.js';
 import { ACTION_TYPES, type AirPayload, OUTCOME_STATES, RETENTION_CLASSES, SCHEMA_VERSION } from './record.js';
 
 const UUID = /^[0-9a-f]{8}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{12}$/i;

@@ -3,8 +3,9 @@ import { toP1363 } from '../crypto/ecdsa.js';
 import type { Key } from '../crypto/keys.js';
 import { verifySignature } from '../crypto/signature.js';
 import { quote } from '../problem/quote.js';
+import { hashBytes, readBytes } from './bytes.js';
 import type { Entry } from './entry.js';
-import { hashBytes, readBytes, type SignatureInput, signingInputOf } from './hashes.js';
+import { type SignatureInput, signingInputOf } from './hashes.js';
 import { type ChainProblem, failedStep } from './problems.js';
 
 /** The bytes in each of r and s on P-256. */

@@ -108,3 +108,7 @@ export const rotationTo = (next) => ({
 export const headOf = ({ integrity }) => ({ sequence: integrity.sequence_number, chainHash: integrity.chain_hash });
 
 export const jsonLines = (records) => records.map((record) => `${JSON.stringify(record)}\n`).join('');
+
+/** Problems as `code@index`, for comparing where a chain was refused. */
+export const located = (problems) =>
+  problems.map(({ code, index }) => (index === undefined ? code : `${code}@${index}`));

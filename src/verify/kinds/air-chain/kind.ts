@@ -1,21 +1,55 @@
-import { refuse } from '../../../problem/error.js';
-import { type Verdict, verdict } from '../../../problem/problem.js';
-import type { Input } from '../../input.js';
+import { type AnchorInput, readAnchors } from '../../../air/anchor.js';
+import type { ChainOutcome } from '../../../air/chain/verifier.js';
+import { boolean, oneOf } from '../../../encoding/shape.js';
+import { verdict } from '../../../problem/problem.js';
+import { plainOption, type ReadersOf, type SettingsOf } from '../../common-options.js';
+import type { ObjectInput, SequenceInput } from '../../input.js';
 import type { Kind } from '../../kind.js';
+import { isChain } from './recognize.js';
 
-export type AirChainOptions = Record<never, never>;
-
-export interface AirChainResult extends Verdict {
-  kind: 'air-chain';
+export interface AirChainOptions {
+  /** The position that a slice of a chain follows; with several agents, one for each. */
+  after?: AnchorInput | readonly AnchorInput[];
+  /** A position that the chain must reach. Without it, a chain whose end was cut off still passes. */
+  head?: AnchorInput | readonly AnchorInput[];
+  /** `'last'` checks every hash, and of each key's run of records only the last signature. Default `'all'`. */
+  signatures?: 'all' | 'last';
+  /** `'digest'` is for signers that take `chain_hash` as the digest, not as the message. Default `'message'`. */
+  signatureInput?: 'message' | 'digest';
+  /** Makes each warning about a chain's records an error. */
+  strict?: boolean;
 }
 
-/** The name is reserved; no input is taken as this kind yet. */
-export const airChain: Kind<unknown, AirChainResult> = {
+/** The result for AgentInteractionRecords. */
+export interface AirChainResult extends ChainOutcome {
+  kind: 'air-chain';
+  /** The mode that ran. */
+  signatures: 'all' | 'last';
+}
+
+const readers = {
+  after: readAnchors,
+  head: readAnchors,
+  signatures: plainOption(oneOf('all', 'last')),
+  signatureInput: plainOption(oneOf('message', 'digest')),
+  strict: plainOption(boolean),
+} satisfies ReadersOf<AirChainOptions>;
+
+export type AirChainSettings = SettingsOf<typeof readers>;
+
+export const airChain: Kind<AirChainSettings, AirChainResult, ObjectInput | SequenceInput> = {
   name: 'air-chain',
-  readers: {},
-  trust: [],
-  policies: [],
-  recognizes: (_input): _input is Input => false,
-  refusal: (errors) => ({ kind: 'air-chain', ...verdict(errors) }),
-  load: async () => refuse('unexpected_kind', 'The kind air-chain is not supported.'),
+  readers,
+  trust: ['keys'],
+  policies: ['subject', 'after', 'head'],
+  recognizes: isChain,
+  refusal: (errors) => ({
+    kind: 'air-chain',
+    ...verdict(errors),
+    intact: false,
+    count: 0,
+    chains: [],
+    signatures: 'all',
+  }),
+  load: async () => (await import('./verify-chain.js')).verifyChain,
 };

@@ -1,0 +1,156 @@
+import { type JsonValue, parseJson, refuseSize } from '../../encoding/json.js';
+import { endOfString } from '../../encoding/json-text.js';
+import type { Limits } from '../../encoding/limits.js';
+import { attempt, problemsOf, refuse } from '../../problem/error.js';
+import { problem } from '../../problem/problem.js';
+import { quote } from '../../problem/quote.js';
+import type { Emit, Splitter } from './piece.js';
+import { BAD_BYTES } from './text-chunks.js';
+
+/** Where the next character stands: outside an array, or in one after its `[`, after a record, or after a comma. */
+type Place = 'outside' | 'opened' | 'item' | 'comma';
+
+const PUNCTUATION: Record<Place, Record<string, Place | undefined>> = {
+  outside: { '[': 'opened' },
+  opened: { ']': 'outside' },
+  item: { ',': 'comma', ']': 'outside' },
+  comma: {},
+};
+
+/** A byte order mark counts as white space, because files get joined. */
+const SPACE = ' \t\r\n\ufeff';
+const OPENS_A_BLOCK = /\{[ \t\r]*\n/y;
+
+/** Lines on which a record can begin, but not an object inside one. */
+const NEXT_RECORD = /\n\{/g;
+const NEXT_ITEM = /\n(?: {0,4}|\t)\{/g;
+const LONGEST_MARK = 6;
+
+/** Splits JSON Lines, an array of records, or records one after another, however each is laid out. */
+export class JsonSplitter implements Splitter<string> {
+  #text = '';
+  #place: Place = 'outside';
+  /** After damage, text is dropped up to the next line that begins a record. */
+  #isSkipping = false;
+  /** An unfinished record is read again only when the text has doubled, which keeps tiny chunks linear. */
+  #wanted = 0;
+  /** Up to here, the text is known not to be one record on a line of its own. */
+  #mixedUntil = 0;
+
+  constructor(
+    private readonly emit: Emit,
+    private readonly limits: Limits,
+  ) {}
+
+  push(chunk: string): void {
+    this.#text += chunk;
+    if (this.#text.length >= this.#wanted) this.#drain(false);
+  }
+
+  end(): void {
+    this.#drain(true);
+    if (this.#place === 'outside' || this.#isSkipping) return;
+    this.emit({ problems: [problem('malformed', 'The array of records has no closing bracket: it was cut off.')] });
+  }
+
+  #drain(isEnd: boolean): void {
+    let at = 0;
+    this.#mixedUntil = 0;
+    while (at < this.#text.length) {
+      const next = this.#isSkipping ? this.#skip(at) : this.#advance(at, isEnd);
+      if (next === undefined) break;
+      at = next;
+    }
+    this.#text = this.#text.slice(this.#isSkipping ? Math.max(at, this.#text.length - LONGEST_MARK) : at);
+    this.#wanted = Math.min(2 * this.#text.length, this.limits.maxBytes + 1);
+  }
+
+  #skip(from: number): number | undefined {
+    const mark = this.#place === 'outside' ? NEXT_RECORD : NEXT_ITEM;
+    mark.lastIndex = from;
+    if (!mark.test(this.#text)) return undefined;
+    this.#isSkipping = false;
+    if (this.#place !== 'outside') this.#place = 'comma';
+    return mark.lastIndex - 1;
+  }
+
+  /** Takes one character or one record. Gives `undefined` when that needs more text. */
+  #advance(at: number, isEnd: boolean): number | undefined {
+    const character = this.#text.charAt(at);
+    if (SPACE.includes(character)) return at + 1;
+    const place = PUNCTUATION[this.#place][character];
+    if (place) {
+      this.#place = place;
+      return at + 1;
+    }
+    try {
+      if (character === '{' && this.#place !== 'item') return this.#takeLine(at) ?? this.#takeObject(at, isEnd);
+      const expected = this.#place === 'item' ? 'a comma' : 'a record';
+      return refuse('malformed', `The text has ${quote(this.#text.slice(at, at + 20))}; expected ${expected}.`);
+    } catch (error) {
+      this.emit({ problems: problemsOf(error) });
+      this.#isSkipping = true;
+      return at;
+    }
+  }
+
+  /** The usual case, which needs no search for the closing brace. */
+  #takeLine(start: number): number | undefined {
+    if (this.#place !== 'outside' || start < this.#mixedUntil) return undefined;
+    const end = this.#text.indexOf('\n', start);
+    const line = end < 0 ? '' : this.#text.slice(start, end).trimEnd();
+    const json = line.endsWith('}') ? attempt(() => parseJson(line, this.limits)) : undefined;
+    if (json !== undefined) {
+      this.emit({ json });
+      return start + line.length;
+    }
+    this.#mixedUntil = end < 0 ? this.#text.length : end;
+    return undefined;
+  }
+
+  #takeObject(start: number, isEnd: boolean): number | undefined {
+    const end = endOfObject(this.#text, start);
+    if (end === undefined) {
+      if (this.#text.length - start > this.limits.maxBytes) refuseSize(this.limits);
+      return isEnd ? refuseCutOff() : undefined;
+    }
+    try {
+      this.emit({ json: parseRecord(this.#text.slice(start, end), this.limits) });
+    } catch (error) {
+      // A record on a line of its own may have closed early, and the rest of that line is not more records.
+      if (this.#place === 'outside') throw error;
+      this.emit({ problems: problemsOf(error) });
+    }
+    if (this.#place !== 'outside') this.#place = 'item';
+    return end;
+  }
+}
+
+function parseRecord(text: string, limits: Limits): JsonValue {
+  if (!text.includes(BAD_BYTES)) return parseJson(text, limits);
+  return refuse('malformed', 'The record has bytes that are not UTF-8 text. Get the original, and keep it as UTF-8.');
+}
+
+function refuseCutOff(): never {
+  return refuse('malformed', 'The record has no closing brace: it was cut off or damaged.');
+}
+
+/** The offset after the brace that closes the one at `start`, or `undefined` when the text ends first. */
+function endOfObject(text: string, start: number): number | undefined {
+  OPENS_A_BLOCK.lastIndex = start;
+  const isBlock = OPENS_A_BLOCK.test(text);
+  let lineEnd = text.indexOf('\n', start);
+  let depth = 0;
+  for (let at = start; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === 0x22) {
+      at = endOfString(text, at);
+      if (lineEnd >= 0 && at > lineEnd) refuseCutOff();
+    } else if (code === 0x0a) {
+      if (!isBlock && text[at + 1] === '{') refuseCutOff();
+      lineEnd = text.indexOf('\n', at + 1);
+    } else if (code === 0x7b) depth++;
+    else if (code === 0x7d && --depth === 0) return at + 1;
+  }
+  return undefined;
+}

@@ -1,0 +1,74 @@
+import type { SignatureInput } from '../../air/hashes.js';
+import { SCALAR_BYTES } from '../../air/signature.js';
+import { toP1363 } from '../../crypto/ecdsa.js';
+import { sha256 } from '../../crypto/hash.js';
+import { importPrivateKey, importPublicKey, type Key, type KeyInput } from '../../crypto/keys.js';
+import { type Awaitable, createSignature, verifySignature } from '../../crypto/signature.js';
+import { parseOption } from '../../encoding/option.js';
+import { anything, callable, nonEmptyString, optional } from '../../encoding/shape.js';
+import { OptionError, refuse } from '../../problem/error.js';
+import { quote } from '../../problem/quote.js';
+
+/** The key that signs records: `key`, or `sign` for one that a key service holds. */
+export interface SigningKey {
+  /** The `operator_pubkey_id` under which verifiers know it. */
+  keyId: string;
+  /** A private key on P-256. */
+  key?: KeyInput;
+  /** Signs `data` with ECDSA on P-256 and SHA-256, and gives DER or r‖s. */
+  sign?: (data: Uint8Array) => Awaitable<Uint8Array | ArrayBuffer>;
+  /** The public half of the key behind `sign`. With it, each signature is checked before its record is given out. */
+  publicKey?: KeyInput;
+}
+
+export interface Signer {
+  readonly keyId: string;
+  readonly publicKey: Key | undefined;
+  /** Gives r‖s for ES256 over `data`. */
+  sign(data: Uint8Array): Awaitable<Uint8Array>;
+}
+
+export const signingKeyMembers = {
+  keyId: nonEmptyString,
+  key: anything,
+  sign: optional(callable()),
+  publicKey: anything,
+};
+
+export function createSigner({ keyId, key, sign, publicKey }: SigningKey, reading: SignatureInput): Signer {
+  if ((key === undefined) === (sign === undefined)) throw new OptionError('Give one of the options key and sign.');
+  if (!sign) {
+    const privateKey = readKey('key', () => importPrivateKey(key));
+    return {
+      keyId,
+      publicKey: importPublicKey(privateKey.object),
+      sign: (data) => createSignature('ES256', privateKey, data),
+    };
+  }
+  const known = publicKey === undefined ? undefined : readKey('publicKey', () => importPublicKey(publicKey));
+  return {
+    keyId,
+    publicKey: known,
+    async sign(data) {
+      const signature = readSignature(await sign(reading === 'digest' ? sha256(data) : Buffer.from(data)));
+      if (!known || verifySignature('ES256', known, data, signature)) return signature;
+      return refuse(
+        'signature_invalid',
+        'The signature that sign gave does not match publicKey. Check that they are one key, and that sign ' +
+          (reading === 'digest' ? 'takes its data as the digest.' : 'hashes its data with SHA-256.'),
+      );
+    },
+  };
+}
+
+function readKey(name: string, read: () => Key): Key {
+  const key = parseOption(name, read);
+  if (key.algorithms.includes('ES256')) return key;
+  throw new OptionError(`Option ${name} is for ${key.algorithms.join(', ')}; expected a key on P-256 (ES256).`);
+}
+
+function readSignature(given: unknown): Uint8Array {
+  const bytes = given instanceof ArrayBuffer ? new Uint8Array(given) : given;
+  const signature = bytes instanceof Uint8Array && toP1363(bytes, SCALAR_BYTES);
+  return signature || refuse('signature_invalid', `sign gave ${quote(bytes)}; expected a P-256 signature, DER or r‖s.`);
+}
