@@ -112,3 +112,16 @@ export const jsonLines = (records) => records.map((record) => `${JSON.stringify(
 /** Problems as `code@index`, for comparing where a chain was refused. */
 export const located = (problems) =>
   problems.map(({ code, index }) => (index === undefined ? code : `${code}@${index}`));
+
+/** What `createRecorder` needs to write for {@link keys}. */
+export const recorderOptions = {
+  agentId: 'agent-1',
+  agentVersion: '1.0',
+  operatorId: 'operator.example',
+  keyId: operator.kid,
+  key: operator.privateKey,
+  jurisdiction: 'DE',
+  retentionClass: 'operational_1yr',
+};
+
+export const action = { action_type: 'external_commitment', input: 'book it', outcome: { booked: true } };

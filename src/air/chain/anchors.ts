@@ -10,7 +10,6 @@ import type { Signed } from '../signature.js';
 /** What a chain came to. */
 interface Reach {
   agentId: string;
-  head: ChainHead | null;
   intact: boolean;
 }
 
@@ -20,6 +19,7 @@ export class Anchors {
   readonly #startsByAgent: Map<string | undefined, Anchor>;
   readonly #startsByHash: Map<string, Anchor>;
   readonly #unmetHeads = new Map<string, Anchor[]>();
+  readonly #furthest = new Map<string, number>();
 
   constructor(after: readonly Anchor[] = [], heads: readonly Anchor[] = []) {
     this.#unusedStarts = new Set(after);
@@ -46,7 +46,9 @@ export class Anchors {
 
   /** Notes that an agent's chain passes through a position. */
   reach(agentId: string, { sequence, chainHash }: ChainHead): void {
-    const heads = this.#unmetHeads.size > 0 && this.#unmetHeads.get(chainHash);
+    if (this.#unmetHeads.size === 0) return;
+    this.#furthest.set(agentId, Math.max(sequence, this.#furthest.get(agentId) ?? -1));
+    const heads = this.#unmetHeads.get(chainHash);
     if (!heads) return;
     const isMet = (head: Anchor): boolean => head.sequence === sequence && (head.agentId ?? agentId) === agentId;
     const unmet = heads.filter((head) => !isMet(head));
@@ -67,14 +69,16 @@ export class Anchors {
   unmetHeads(chains: readonly Reach[], refused: number): Problem[] {
     const byAgent = new Map<string | undefined, Reach>(chains.map((chain) => [chain.agentId, chain]));
     if (chains.length === 1) byAgent.set(undefined, chains[0] as Reach);
-    return [...this.#unmetHeads.values()].flat().flatMap((head) => explain(head, byAgent.get(head.agentId), refused));
+    return [...this.#unmetHeads.values()].flat().flatMap((head) => {
+      const chain = byAgent.get(head.agentId);
+      return explain(head, chain, (chain && this.#furthest.get(chain.agentId)) ?? -1, refused);
+    });
   }
 }
 
-function explain(head: Anchor, chain: Reach | undefined, refused: number): ChainProblem[] {
+function explain(head: Anchor, chain: Reach | undefined, last: number, refused: number): ChainProblem[] {
   const wanted = `${describe(head)}, which head names`;
   if (!chain) return [problem('chain_truncated', `No chain in the input reaches ${wanted}. Get the rest of it.`)];
-  const last = chain.head?.sequence ?? -1;
   if (last + refused < head.sequence) {
     const message = `The chain ends at sequence ${last}; expected it to reach ${wanted}. Its end was cut off.`;
     return [{ ...failedStep(4, 'chain_truncated', message), sequence: last + 1 }];

@@ -4,7 +4,7 @@ import type { Limits } from '../../encoding/limits.js';
 import { attempt, problemsOf, refuse } from '../../problem/error.js';
 import { problem } from '../../problem/problem.js';
 import { quote } from '../../problem/quote.js';
-import type { Emit, Splitter } from './piece.js';
+import type { Emit, Piece, Splitter } from './piece.js';
 import { BAD_BYTES } from './text-chunks.js';
 
 /** Where the next character stands: outside an array, or in one after its `[`, after a record, or after a comma. */
@@ -114,14 +114,17 @@ export class JsonSplitter implements Splitter<string> {
       if (this.#text.length - start > this.limits.maxBytes) refuseSize(this.limits);
       return isEnd ? refuseCutOff() : undefined;
     }
-    try {
-      this.emit({ json: parseRecord(this.#text.slice(start, end), this.limits) });
-    } catch (error) {
-      // A record on a line of its own may have closed early, and the rest of that line is not more records.
-      if (this.#place === 'outside') throw error;
-      this.emit({ problems: problemsOf(error) });
+    const text = this.#text.slice(start, end);
+    if (this.#place === 'outside') {
+      // A stray brace closes a record early. The rest of it must not count as another.
+      if (end === this.#text.length && !isEnd) return undefined;
+      if (!`${SPACE}{`.includes(this.#text.charAt(end)))
+        refuse('malformed', 'Other text follows the record on its line.');
+      this.emit({ json: parseRecord(text, this.limits) });
+    } else {
+      this.emit(readItem(text, this.limits));
+      this.#place = 'item';
     }
-    if (this.#place !== 'outside') this.#place = 'item';
     return end;
   }
 }
@@ -129,6 +132,15 @@ export class JsonSplitter implements Splitter<string> {
 function parseRecord(text: string, limits: Limits): JsonValue {
   if (!text.includes(BAD_BYTES)) return parseJson(text, limits);
   return refuse('malformed', 'The record has bytes that are not UTF-8 text. Get the original, and keep it as UTF-8.');
+}
+
+/** An array may be all on one line, so a bad item is passed over by its braces and not by skipping lines. */
+function readItem(text: string, limits: Limits): Piece {
+  try {
+    return { json: parseRecord(text, limits) };
+  } catch (error) {
+    return { problems: problemsOf(error) };
+  }
 }
 
 function refuseCutOff(): never {
