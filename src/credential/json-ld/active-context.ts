@@ -5,8 +5,8 @@ import { quote } from '../../problem/quote.js';
 import { hasScheme, resolveIri } from './iri.js';
 import { isKeyword, isReserved } from './syntax.js';
 
-/** A prefix or a base can be repeated for free in JSON, but not in the work done on each IRI that it makes. */
-const MAX_NAMESPACE = 2048;
+/** Text in a context is written once and worked on at every use, so a long one would multiply the input's cost. */
+const MAX_TEXT = 256;
 
 /** Where a context was written. */
 export interface Origin {
@@ -57,13 +57,13 @@ export function expandName(context: ActiveContext, name: string): string | null 
   if (isReserved(name)) return null;
   const term = context.terms.get(name);
   if (term) return term.iri;
-  return expandQualified(context, name) ?? bounded(context.vocab ?? '') + name;
+  return expandQualified(context, name) ?? (context.vocab ?? '') + name;
 }
 
 /** Expands the `@id` of a node. */
 export function expandId(context: ActiveContext, id: string): string | null {
   if (isKeyword(id) || isReserved(id)) return null;
-  return expandQualified(context, id) ?? resolveIri(id, context.base && bounded(context.base));
+  return expandQualified(context, id) ?? resolveIri(id, context.base);
 }
 
 /** Expands a type: as a name, and failing that against the base. */
@@ -75,11 +75,11 @@ export function expandType(context: ActiveContext, type: string): string | null 
 function expandQualified({ terms }: ActiveContext, text: string): string | undefined {
   const prefix = prefixOf(text);
   const term = prefix === undefined ? undefined : terms.get(prefix);
-  if (prefix && term?.prefix && term.iri) return bounded(term.iri) + text.slice(prefix.length + 1);
+  if (prefix && term?.prefix && term.iri) return term.iri + text.slice(prefix.length + 1);
   return hasScheme(text) || text.startsWith('_:') ? text : undefined;
 }
 
-export function bounded(namespace: string): string {
-  if (namespace.length <= MAX_NAMESPACE) return namespace;
-  return refuse('limit_exceeded', `A context names ${quote(namespace)}; expected at most ${MAX_NAMESPACE} characters.`);
+export function bounded(text: string): string {
+  if (text.length <= MAX_TEXT) return text;
+  return refuse('limit_exceeded', `A context holds ${quote(text)}; expected at most ${MAX_TEXT} characters.`);
 }

@@ -99,7 +99,7 @@ export class Contexts {
   }
 
   #account({ work }: Step): void {
-    this.#cache.work += work;
+    this.#cache.work += 1 + work;
     if (this.#cache.work <= MAX_CACHED_WORK) return;
     for (const [key, cache] of caches) if (cache === this.#cache) caches.delete(key);
   }

@@ -25,7 +25,7 @@ export interface Definitions {
 /** Adds the terms of one context definition to a context that is being built. */
 export function defineTerms(context: ActiveContext, definitions: Definitions): void {
   const definer = new Definer(context, definitions);
-  for (const name of Object.keys(definitions.local)) if (!SETTINGS.has(name)) definer.define(name);
+  for (const name of Object.keys(definitions.local)) if (!SETTINGS.has(name)) definer.define(bounded(name));
 }
 
 class Definer {
@@ -86,7 +86,7 @@ class Definer {
 
   /** Expands a name, once the terms of this context that it needs are defined. */
   #expand(name: string): string | null {
-    if (!isKeyword(name)) this.define(name);
+    if (!isKeyword(name)) this.define(bounded(name));
     const prefix = prefixOf(name);
     if (prefix !== undefined && !this.#context.terms.has(name)) this.define(prefix);
     return expandName(this.#context, name);
@@ -134,7 +134,7 @@ class Definer {
     const type = (typeof written === 'string' && this.#expand(written)) || '';
     if (type === '@id' || type === '@vocab') return type;
     const isValid = !isTypeMap && (type === '@json' || type === '@none' || hasScheme(type));
-    return isValid ? type : invalid('invalid type mapping', name);
+    return isValid ? bounded(type) : invalid('invalid type mapping', name);
   }
 }
 
@@ -156,7 +156,7 @@ function readContainer(name: string, { '@container': written, '@reverse': revers
   if (written === undefined || (written === null && reverse)) return [];
   const container = asArray(written).map((entry) => (typeof entry === 'string' && isKeyword(entry) ? entry : '?'));
   const kind = container.sort().filter((entry) => entry !== '@set');
-  const isValid = CONTAINERS.has(kind.join()) && (!kind.includes('@list') || container.length === 1);
+  const isValid = CONTAINERS.has(kind.join()) && container.length - kind.length <= (kind.includes('@list') ? 0 : 1);
   return isValid ? container : invalid('invalid container mapping', name);
 }
 
@@ -184,9 +184,8 @@ function readExtras(name: string, value: JsonObject, container: string[]): Parti
 }
 
 export function readLanguage(value: JsonValue | undefined): string | null | undefined {
-  return value === undefined || value === null || typeof value === 'string'
-    ? value
-    : invalid('invalid language', value);
+  if (value === undefined || value === null) return value;
+  return typeof value === 'string' ? bounded(value) : invalid('invalid language', value);
 }
 
 export function readDirection(value: JsonValue | undefined): string | null | undefined {

@@ -1,7 +1,7 @@
 /** Context Processing (JSON-LD 1.1 API, section 4.1). */
 import { isObject, type JsonObject, type JsonValue } from '../../encoding/json.js';
 import { refuse } from '../../problem/error.js';
-import { type ActiveContext, expandType, type Origin } from './active-context.js';
+import { type ActiveContext, bounded, expandType, type Origin } from './active-context.js';
 import { defineTerms, readDirection, readLanguage } from './define-terms.js';
 import { hasScheme, resolveIri } from './iri.js';
 import { asArray, invalid } from './syntax.js';
@@ -85,11 +85,11 @@ function withDefinition(active: ActiveContext, local: JsonObject, how: Processin
 }
 
 function readBase({ base }: ActiveContext, value: JsonValue): string {
-  const iri = typeof value === 'string' ? resolveIri(value, base) : '';
-  return hasScheme(iri) ? iri : invalid('invalid base IRI', value);
+  const iri = typeof value === 'string' ? resolveIri(bounded(value), base) : '';
+  return hasScheme(iri) ? bounded(iri) : invalid('invalid base IRI', value);
 }
 
 function readVocab(context: ActiveContext, value: JsonValue): string {
-  const iri = (typeof value === 'string' && expandType(context, value)) || '';
-  return hasScheme(iri) || iri.startsWith('_:') ? iri : invalid('invalid vocab mapping', value);
+  const iri = (typeof value === 'string' && expandType(context, bounded(value))) || '';
+  return hasScheme(iri) || iri.startsWith('_:') ? bounded(iri) : invalid('invalid vocab mapping', value);
 }

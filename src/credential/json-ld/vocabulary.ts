@@ -15,13 +15,16 @@ export interface Declaration {
 }
 
 const SECURITY = 'https://w3id.org/security#';
+
+/** The names that the well-known contexts give. They hold even when a document leaves such a context out. */
 const STANDARD_NAMESPACES = [
   SECURITY,
   'https://www.w3.org/2018/credentials#',
   'https://www.w3.org/ns/credentials/status#',
+  'https://www.w3.org/ns/did#',
+  'https://www.iana.org/assignments/jose#',
+  'https://www.iana.org/assignments/jwt#',
 ];
-
-/** The terms of the well-known contexts that are not the end of their IRI. They hold with or without their context. */
 const STANDARD_NAMES = new Map([
   [`${SECURITY}expiration`, 'expires'],
   [`${SECURITY}authenticationMethod`, 'authentication'],
@@ -29,6 +32,10 @@ const STANDARD_NAMES = new Map([
   [`${SECURITY}capabilityInvocationMethod`, 'capabilityInvocation'],
   [`${SECURITY}keyAgreementMethod`, 'keyAgreement'],
   ['https://schema.org/encodingFormat', 'mediaType'],
+  ['https://schema.org/name', 'name'],
+  ['https://schema.org/description', 'description'],
+  ['http://purl.org/dc/terms/created', 'created'],
+  ['https://www.w3.org/ns/activitystreams#alsoKnownAs', 'alsoKnownAs'],
 ]);
 
 /** Reads a context on its own, since it need not be one that the document uses. */
@@ -48,7 +55,7 @@ export function declarationsOf(context: JsonValue | undefined, outer: Record<str
     return Object.entries(local).flatMap(([name, value]) => {
       const id = idOf(value) ?? name;
       const { '@type': type, '@context': scoped } = isObject(value) ? value : ({} as Record<string, undefined>);
-      const isName = value !== null && !/^@|:/.test(name) && !id.startsWith('@');
+      const isName = value !== null && !name.startsWith('@') && !id.startsWith('@');
       const own = isName ? [{ name, iri: expand(id, 4), isTyped: type !== undefined }] : [];
       return scoped === undefined ? own : [...own, ...declarationsOf(scoped, scopes)];
     });
@@ -66,7 +73,7 @@ function indexOf(declarations: Declaration[]): Map<string, Declaration[]> {
   let index = indexes.get(declarations);
   if (!index) {
     index = new Map();
-    for (const found of declarations) index.set(found.iri, [...(index.get(found.iri) ?? []), found]);
+    for (const found of declarations) index.set(found.iri, (index.get(found.iri) ?? []).concat(found));
     indexes.set(declarations, index);
   }
   return index;

@@ -3,17 +3,13 @@ import { refuse } from '../../problem/error.js';
 import { quote } from '../../problem/quote.js';
 import { isAbsoluteIri, isLanguageTag, type Quad, taggedLiteral, typedLiteral, XSD } from './quad.js';
 
-const IRI = '<[^>]*>';
-const LABEL_PART = '\\w:\\u00b7\\u00c0-\\uffff-';
-const RESOURCE = `${IRI}|_:[.${LABEL_PART}]*[${LABEL_PART}]`;
-const LITERAL = `"([^"\\\\]*(?:\\\\.[^"\\\\]*)*)"(?:\\^\\^(${IRI})|@([A-Za-z0-9-]+))?`;
-const GAP = '[ \\t]*';
-/** A label may hold "_:", so without this a run of labels could be split in quadratically many ways. */
-const WHOLE = `(?![${LABEL_PART}](?<=[${LABEL_PART}]{2}|\\..))`;
-const STATEMENT = new RegExp(
-  `^${GAP}(${RESOURCE})${GAP}(${IRI})${GAP}(?:(${RESOURCE})${WHOLE}|${LITERAL})${GAP}(?:(${RESOURCE})${GAP})?\\.${GAP}(?:#.*)?$`,
-  's',
-);
+/** Each is matched where the last one ended and is never given back, so a line is read in linear time. */
+const IRI = /[ \t]*<([^>]*)>/y;
+const BLANK_NODE = /[ \t]*(_:[.\w:\u00b7\u00c0-\uffff-]*[\w:\u00b7\u00c0-\uffff-])/y;
+const STRING = /[ \t]*"([^"\\]*(?:\\.[^"\\]*)*)"/y;
+const DATATYPE_MARK = /(\^\^)/y;
+const LANGUAGE = /@([A-Za-z0-9-]+)/y;
+const END = /[ \t]*(\.)[ \t]*(?:#.*)?$/sy;
 const UNESCAPED: Record<string, string> = {
   t: '\t',
   b: '\b',
@@ -33,26 +29,42 @@ export function parseNQuads(text: string): Quad[] {
 }
 
 function parseStatement(line: string, number: number): Quad {
-  const fail = (found: string, expected: string): never =>
+  let at = 0;
+  const fail = (expected: string, found = line.slice(at)): never =>
     refuse('malformed', `Line ${number} of the N-Quads has ${quote(found)}; expected ${expected}.`);
-
+  const take = (token: RegExp): string | undefined => {
+    token.lastIndex = at;
+    const found = token.exec(line)?.[1];
+    if (found !== undefined) at = token.lastIndex;
+    return found;
+  };
   const decode = (text: string): string =>
     text.replace(/\\(?:u([\da-fA-F]{4})|U([\da-fA-F]{8})|(.?))/gs, (found, short, long, single) => {
-      if (single !== undefined) return UNESCAPED[single] ?? fail(found, 'an escape sequence');
+      if (single !== undefined) return UNESCAPED[single] ?? fail('an escape sequence', found);
       const code = Number.parseInt(short ?? long, 16);
-      return code <= 0x10ffff ? String.fromCodePoint(code) : fail(found, 'a Unicode code point');
+      return code <= 0x10ffff ? String.fromCodePoint(code) : fail('a Unicode code point', found);
     });
-  const iri = (term: string): string => {
-    const value = decode(term.slice(1, -1));
-    return isAbsoluteIri(value) && !term.includes("\\'") ? value : fail(term, 'an absolute IRI');
-  };
-  const resource = (term = ''): string => (term.startsWith('<') ? `<${iri(term)}>` : term);
 
-  const [, subject, predicate, object, text = '', datatype, language, graph] =
-    STATEMENT.exec(line) ?? fail(line, 'a subject, a predicate, an object, perhaps a graph, and a full stop');
-  const literal = (): string => {
-    if (language === undefined) return typedLiteral(decode(text), datatype ? iri(datatype) : `${XSD}string`);
-    return isLanguageTag(language) ? taggedLiteral(decode(text), language) : fail(language, 'a language tag');
+  const iri = (): string | undefined => {
+    const written = take(IRI);
+    if (written === undefined) return undefined;
+    const value = decode(written);
+    return isAbsoluteIri(value) ? value : fail('an absolute IRI', written);
   };
-  return [resource(subject), resource(predicate), object ? resource(object) : literal(), resource(graph)];
+  const resource = (): string | undefined => {
+    const value = iri();
+    return value ? `<${value}>` : take(BLANK_NODE);
+  };
+  const literal = (): string => {
+    const text = decode(take(STRING) ?? fail('an object'));
+    const language = take(LANGUAGE);
+    if (language) return isLanguageTag(language) ? taggedLiteral(text, language) : fail('a language tag', language);
+    return typedLiteral(text, take(DATATYPE_MARK) ? (iri() ?? fail('a datatype')) : `${XSD}string`);
+  };
+
+  const subject = resource() ?? fail('a subject');
+  const predicate = iri() ?? fail('a predicate');
+  const object = resource() ?? literal();
+  const graph = resource() ?? '';
+  return take(END) ? [subject, `<${predicate}>`, object, graph] : fail('a full stop');
 }
