@@ -38,7 +38,7 @@ export interface Explanation {
   baseProfile: Profile;
   /** Computed from facts. Left out when no certificate was verified. */
   identityGrade?: IdentityGrade;
-  /** What holds the profile below the one that the scores support. */
+  /** What, other than the scores, holds the profile down or bars the next one. */
   limits: ProfileLimit[];
   /** Where each dimension starts. Its signals' points are added, and the sum is kept from 0 to 100. */
   baseline: TrustVector;

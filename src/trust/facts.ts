@@ -34,7 +34,7 @@ export const CHALLENGE_FAILURES = ['TIMEOUT', 'INVALID_PROOF', 'NONCE_MISMATCH',
 /** The members of each type of fact, beside those of {@link FactBase}. */
 export interface FactMembers {
   /** A trusted log sealed a registration or a renewal. `observedAt` is the event's time. */
-  registration: { included: boolean; renewal?: boolean; receipt?: 'stapled' | 'sidecar' };
+  registration: { included: boolean; receipt?: 'stapled' | 'sidecar' };
   /** The log's signed word on the agent's present state. */
   status: { status: 'ACTIVE' | 'WARNING' | 'DEPRECATED' | 'EXPIRED'; expiresAt: Time };
   /** About the ANS name: the agent is revoked. About the host: an earlier registration was, and its reputation ends. */

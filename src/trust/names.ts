@@ -1,12 +1,10 @@
+import { foldCase } from '../log/ans-name.js';
+
 const VERSION_PREFIX = /^ans:\/\/v\d+\.\d+\.\d+\./i;
 
-/** As DNS compares names. Only ASCII is folded: `toLowerCase` alone would turn the Kelvin sign into a "k". */
+/** As DNS compares names. */
 export function foldName(name: string): string {
-  return name.replace(/[A-Z]/g, (letter) => letter.toLowerCase()).replace(/\.$/, '');
-}
-
-export function isAnsName(text: string): boolean {
-  return VERSION_PREFIX.test(text);
+  return foldCase(name).replace(/\.$/, '');
 }
 
 export function sameName(a: string, b: string): boolean {

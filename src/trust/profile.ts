@@ -38,7 +38,7 @@ export function profileOf(vector: TrustVector, { thresholds }: TrustModel): Prof
   return reaches(thresholds.FIDUCIARY) ? 'FIDUCIARY' : 'TRANSACTIONAL';
 }
 
-/** The limits that bind an agent whose scores support `supported`. No model can lift them. */
+/** The limits that keep an agent from the profile that its scores support, or from the next. No model lifts them. */
 export function limitsOn(
   supported: Profile,
   withoutClaims: Profile,
@@ -51,7 +51,11 @@ export function limitsOn(
   const limits: [applies: boolean, Profile, string][] = [
     [dossier.revocations().length > 0, 'UNTRUSTED', 'The agent is revoked.'],
     [statuses.includes('EXPIRED'), 'UNTRUSTED', 'The registration has expired.'],
-    [true, withoutClaims, "The scores reach a higher profile only with the manifest's own claims."],
+    [
+      withoutClaims !== supported,
+      withoutClaims,
+      "The scores reach a higher profile only with the manifest's own claims.",
+    ],
     [dossier.registrations().length === 0, 'READ_ONLY', 'No trusted log seals the registration.'],
     // A receipt outlives a revocation, and a revoked agent can simply leave its status out.
     [statuses.length === 0, 'READ_ONLY', 'No current status token shows that the agent is not revoked.'],
@@ -59,7 +63,7 @@ export function limitsOn(
     [delegations.length > 0 && !isRevocable, 'TRANSACTIONAL', 'FIDUCIARY needs a delegation that can be revoked.'],
   ];
   return limits
-    .filter(([applies, profile]) => applies && !meetsProfile(profile, supported))
+    .filter(([applies, profile]) => applies && meetsProfile(supported, profile))
     .map(([, profile, reason]) => ({ profile, reason }));
 }
 

@@ -38,7 +38,7 @@ const rating = numberIn(0, 5);
 const share = optional(numberIn(0, 1));
 
 const MEMBERS: { [Type in FactType]: Record<keyof FactMembers[Type], Shape<unknown>> } = {
-  registration: { included: boolean, renewal: flag, receipt: optional(oneOf('stapled', 'sidecar')) },
+  registration: { included: boolean, receipt: optional(oneOf('stapled', 'sidecar')) },
   status: { status: oneOf('ACTIVE', 'WARNING', 'DEPRECATED', 'EXPIRED'), expiresAt: time },
   revocation: { reason: optional(nonEmptyString) },
   'integrity-warning': { resolved: boolean },
@@ -48,7 +48,7 @@ const MEMBERS: { [Type in FactType]: Record<keyof FactMembers[Type], Shape<unkno
   dns: { dnssec: dnssecStatus, dane: optional(oneOf('match', 'mismatch', 'absent')), httpsRecord: flag },
   discovery: { channels: arrayOf(discoveryChannel) },
   'trust-card': { hashMatches: flag, capabilitiesConsistent: flag },
-  'air-chain': { count: integerIn(1), identityLevel: integerIn(0, 4) },
+  'air-chain': { count: integerIn(1), identityLevel: integerIn(0, 3) },
   'token-transfer': {},
   binding: { binding: bindingType, identifier: nonEmptyString, priccChain: flag },
   'lei-status': { lei: nonEmptyString, active: boolean },
@@ -98,9 +98,10 @@ export function epochOf(value: Time): number {
 
 /** Checks the option `facts`. */
 export function readFacts(value: unknown = []): Dated[] {
-  return expectOption(arrayOf(fact), value, 'facts').map((given) => ({
-    ...given,
-    at: epochOf(given.observedAt),
-    until: given.expiresAt === undefined ? Infinity : epochOf(given.expiresAt),
-  }));
+  return expectOption(arrayOf(fact), value, 'facts').map(dated);
+}
+
+export function dated(given: Fact): Dated {
+  const { observedAt, expiresAt = Infinity } = given;
+  return { ...given, at: epochOf(observedAt), until: epochOf(expiresAt) };
 }

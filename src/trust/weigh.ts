@@ -27,8 +27,11 @@ export interface History {
 
 export function historyOf(dossier: Dossier, model: TrustModel): History {
   const { now } = dossier;
-  // A version that its successor replaced has not changed hands.
-  const revocations = dossier.all('revocation').filter((fact) => !dossier.names(fact) && fact.reason !== 'SUPERSEDED');
+  const registeredBy = dossier.registrations().reduce((earliest, { at }) => Math.min(earliest, at), now);
+  // A superseded version has not changed hands. Nor may an agent wipe its record by revoking a sibling later.
+  const revocations = dossier
+    .all('revocation')
+    .filter((fact) => !dossier.names(fact) && fact.reason !== 'SUPERSEDED' && fact.at <= registeredBy);
   return {
     now,
     revokedAt: newestTime(revocations),

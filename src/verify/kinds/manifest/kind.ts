@@ -1,26 +1,41 @@
 import { type Profile, profileName } from '../../../encoding/profile.js';
-import { refuse } from '../../../problem/error.js';
+import { anyObject, arrayOf, nonEmptyString } from '../../../encoding/shape.js';
 import { type Verdict, verdict } from '../../../problem/problem.js';
-import { plainOption } from '../../common-options.js';
-import type { Input } from '../../input.js';
+import type { TrustReport } from '../../../trust/evaluate.js';
+import type { Fact } from '../../../trust/facts.js';
+import type { ScoringOptions } from '../../../trust/settings.js';
+import { plainOption, type ReadersOf } from '../../common-options.js';
+import type { ObjectInput } from '../../input.js';
 import type { Kind } from '../../kind.js';
 
-export interface ManifestOptions {
+export interface ManifestOptions extends ScoringOptions {
   /** The lowest recommended profile to accept, of a manifest or a TrustEvaluation credential. */
   minimumProfile?: Profile;
 }
 
-export interface ManifestResult extends Verdict {
+/** The result for a Trust Manifest. A manifest that meets Appendix A is evaluated whether it is valid or not. */
+export interface ManifestResult extends Verdict, Partial<TrustReport> {
   kind: 'manifest';
+  /** What was verified here. `evaluateTrust` takes them, to score again without verifying again. */
+  facts?: Fact[];
 }
 
-/** The name is reserved; no input is taken as this kind yet. */
-export const manifest: Kind<unknown, ManifestResult> = {
+// The scoring options are checked in full when a manifest arrives, so that no other kind loads the model.
+const readers = {
+  minimumProfile: plainOption(profileName),
+  facts: plainOption(arrayOf(anyObject)),
+  model: plainOption(anyObject),
+  profile: plainOption(nonEmptyString),
+  interactionContext: plainOption(anyObject),
+} satisfies ReadersOf<ManifestOptions>;
+
+export const manifest: Kind<ManifestOptions, ManifestResult, ObjectInput> = {
   name: 'manifest',
-  readers: { minimumProfile: plainOption(profileName) },
-  trust: [],
-  policies: ['minimumProfile'],
-  recognizes: (_input): _input is Input => false,
+  readers,
+  trust: ['logs'],
+  policies: ['subject', 'minimumProfile', 'interactionContext'],
+  recognizes: (input): input is ObjectInput =>
+    input.form === 'object' && ['manifest', 'manifestVersion', 'agentIdentity'].some((name) => name in input.value),
   refusal: (errors) => ({ kind: 'manifest', ...verdict(errors) }),
-  load: async () => refuse('unexpected_kind', 'The kind manifest is not supported.'),
+  load: async () => (await import('./verify-manifest.js')).verifyManifest,
 };

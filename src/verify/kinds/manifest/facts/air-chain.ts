@@ -1,0 +1,18 @@
+import type { Fact } from '../../../../trust/facts.js';
+import type { AirChainResult } from '../../air-chain/kind.js';
+import type { Agent } from '../agent.js';
+import { about } from './findings.js';
+
+/** The operator writes its own records, so they show that it keeps an intact account, and nothing of what it did. */
+export function chainFacts({ chains }: AirChainResult, agent: Agent): Fact[] {
+  const namesOf = ({ agentId, agentDid }: (typeof chains)[number]): string[] => [agentId, agentDid ?? []].flat();
+  agent.expectAmong(chains.flatMap(namesOf));
+  return chains
+    .filter((chain) => namesOf(chain).some((name) => agent.is(name)))
+    .map(({ count, identityLevel, lastActionAt }) => ({
+      type: 'air-chain',
+      ...about(agent, { source: 'operator', issuedAt: lastActionAt }),
+      count,
+      identityLevel,
+    }));
+}

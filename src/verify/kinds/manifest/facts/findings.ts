@@ -1,0 +1,45 @@
+/** What the sources of facts share. */
+import { DAY, formatTime } from '../../../../encoding/time.js';
+import { refuse } from '../../../../problem/error.js';
+import type { Problem } from '../../../../problem/problem.js';
+import type { Fact, FactBase } from '../../../../trust/facts.js';
+import type { Agent } from '../agent.js';
+
+export interface Findings {
+  facts: Fact[];
+  warnings: Problem[];
+}
+
+/** Good news that signs no time could be of any age, and would never decay if it were taken as new. */
+const UNDATED_AGE = 180 * DAY;
+
+export function merge(findings: readonly Findings[]): Findings {
+  return { facts: findings.flatMap(({ facts }) => facts), warnings: findings.flatMap(({ warnings }) => warnings) };
+}
+
+export function ignore(reason: string): never {
+  return refuse('evidence_ignored', `It verifies, but does not count: ${reason}.`);
+}
+
+export interface Statement {
+  source: string;
+  issuedAt?: string | number;
+  expiresAt?: string;
+  isBadNews?: boolean;
+}
+
+/** The members that every fact has, for a signed statement about the agent. */
+export function about({ ansName, now }: Agent, { source, issuedAt, expiresAt, isBadNews }: Statement): FactBase {
+  const signedAt = issuedAt === undefined ? now - (isBadNews ? 0 : UNDATED_AGE) : new Date(issuedAt).getTime() || 0;
+  const observedAt = formatTime(Math.max(0, Math.min(signedAt, now)));
+  return { subject: ansName, source, observedAt, ...(expiresAt && { expiresAt }) };
+}
+
+/**
+ * A score out of 100 as news from -1 to 1, with 50 neutral. A fraction below 1 is on some other scale, and would
+ * otherwise read as the worst of news.
+ */
+export function newsOfScore(score: unknown): number | undefined {
+  if (typeof score !== 'number' || score < 0 || score > 100 || (score > 0 && score < 1)) return undefined;
+  return (score - 50) / 50;
+}

@@ -1,0 +1,91 @@
+import { formatTime } from '../../../../encoding/time.js';
+import type { SealedCertificate, SealedEvent } from '../../../../log/types.js';
+import type { Fact, FactBase } from '../../../../trust/facts.js';
+import type { CertificateLevel } from '../../../../trust/manifest.js';
+import { foldName, sameName } from '../../../../trust/names.js';
+import type { LogEntryResult } from '../../log-entry/kind.js';
+import type { Agent } from '../agent.js';
+import { ignore } from './findings.js';
+
+const VALIDATIONS = ['AGENT_REGISTERED', 'AGENT_RENEWED'];
+
+export function levelOf({ type = '' }: SealedCertificate): CertificateLevel {
+  return (/^X509-(OV|EV)-SERVER$/.exec(type)?.[1] as CertificateLevel | undefined) ?? 'DV';
+}
+
+function baseOf({ log }: LogEntryResult, sealed: SealedEvent, now: number, time = sealed.timestamp): FactBase {
+  const source = log?.name ?? `log ${log?.keyId}`;
+  return { subject: sealed.ansName, source, observedAt: formatTime(Math.min(Date.parse(time), now)), sealed: true };
+}
+
+/** All that an authentic entry says of its agent. */
+export function sealedFacts(entry: LogEntryResult, sealed: SealedEvent, now: number): Fact[] {
+  const base = baseOf(entry, sealed, now);
+  const badNews = badNewsOf(entry, sealed, now);
+  if (entry.errors.some(({ code }) => code === 'not_yet_valid')) return badNews;
+  const { status, statusToken, included } = entry;
+  const facts: Fact[] = [...badNews, ...certificateFacts(entry, sealed, base), ...dnsFacts(sealed, base)];
+  if (VALIDATIONS.includes(sealed.eventType))
+    facts.push({ type: 'registration', ...base, included, receipt: 'sidecar' });
+  if (sealed.eventType === 'INTEGRITY_RESOLVED') facts.push({ type: 'integrity-warning', ...base, resolved: true });
+  if (statusToken && status && status !== 'REVOKED' && status !== 'EXPIRED') {
+    const { issuedAt, expiresAt } = statusToken;
+    facts.push({ type: 'status', ...baseOf(entry, sealed, now, issuedAt), status, expiresAt });
+  }
+  return facts;
+}
+
+export function badNewsOf(entry: LogEntryResult, sealed: SealedEvent, now: number): Fact[] {
+  const base = baseOf(entry, sealed, now);
+  const { status, statusToken } = entry;
+  const { revocationReason: reason, eventType } = sealed;
+  if (status === 'REVOKED') return [{ type: 'revocation', ...base, ...(reason && { reason }) }];
+  const facts: Fact[] =
+    eventType === 'INTEGRITY_WARNING' ? [{ type: 'integrity-warning', ...base, resolved: false }] : [];
+  if (statusToken && status === 'EXPIRED') {
+    const { issuedAt, expiresAt } = statusToken;
+    facts.push({ type: 'status', ...baseOf(entry, sealed, now, issuedAt), status, expiresAt });
+  }
+  return facts;
+}
+
+/** A further entry among the evidence: another event of this registration, or the revocation of an earlier one. */
+export function entryFacts(entry: LogEntryResult, agent: Agent): Fact[] {
+  const { sealed } = entry;
+  if (!sealed) return ignore('the entry is not about an agent');
+  const isThisVersion = sameName(sealed.ansName, agent.ansName);
+  if (isThisVersion && sealed.agentId === agent.sealed?.agentId) return sealedFacts(entry, sealed, agent.now);
+  const isEarlier = agent.sealed !== undefined && sealed.timestamp <= agent.sealed.timestamp;
+  if (isEarlier && sealed.eventType === 'AGENT_REVOKED' && sameName(sealed.host, agent.host)) {
+    return badNewsOf(entry, sealed, agent.now).map((fact) => ({ ...fact, subject: agent.host }));
+  }
+  agent.expectAmong([sealed.ansName]);
+  const badNews = isThisVersion ? badNewsOf(entry, sealed, agent.now) : [];
+  return badNews.length > 0 ? badNews : ignore('it is not of the registration that attests the manifest');
+}
+
+/** A status token lists the certificates in force, so where it has any they replace the event's. */
+function certificateFacts({ statusToken }: LogEntryResult, sealed: SealedEvent, base: FactBase): Fact[] {
+  const inForce = (role: 'serverCerts' | 'identityCerts') =>
+    (statusToken?.[role].length ? statusToken[role] : sealed[role]).map((certificate) => {
+      const known = sealed[role].find(({ fingerprint }) => fingerprint === certificate.fingerprint);
+      const expiresAt = known?.notAfter ?? statusToken?.expiresAt ?? sealed.expiresAt;
+      return { level: levelOf({ ...known, ...certificate }), base: { ...base, ...(expiresAt && { expiresAt }) } };
+    });
+  return [
+    ...inForce('serverCerts').map(({ level, base }): Fact => ({ type: 'certificate', ...base, level })),
+    ...inForce('identityCerts').map(({ base }): Fact => ({ type: 'identity-certificate', ...base })),
+  ];
+}
+
+/** What the Registration Authority saw. A record that it did not validate by DNSSEC shows nothing either way. */
+function dnsFacts({ dnsRecords, host, serverCerts, expiresAt }: SealedEvent, base: FactBase): Fact[] {
+  const validated = dnsRecords.filter(({ dnssecVerified }) => dnssecVerified);
+  if (validated.length === 0) return [];
+  const pins = serverCerts.map(({ fingerprint }) => fingerprint.replace('SHA256:', '3 0 1 '));
+  const isPinned = validated.some(
+    ({ name, data }) => foldName(name).endsWith(`._tcp.${host}`) && pins.includes(data.toLowerCase()),
+  );
+  const dane = isPinned ? 'match' : 'absent';
+  return [{ type: 'dns', ...base, ...(expiresAt && { expiresAt }), dnssec: 'fully_validated', dane }];
+}

@@ -1,0 +1,38 @@
+import { sha256 } from '../../../../crypto/hash.js';
+import { ownMember } from '../../../../encoding/json.js';
+import type { Evidence } from '../../../../evidence/record.js';
+import { quote } from '../../../../problem/quote.js';
+import type { Fact } from '../../../../trust/facts.js';
+import type { Dimension } from '../../../../trust/vector.js';
+import type { EvidenceResult } from '../../evidence/kind.js';
+import type { Agent } from '../agent.js';
+import { about, ignore, newsOfScore } from './findings.js';
+
+/** From a provider's `dimensionMap` to the Trust Vector. */
+export const VERASCORE_DIMENSIONS: Readonly<Record<string, Dimension>> = {
+  integrity: 'integrity',
+  identity: 'identity',
+  solvency: 'solvency',
+  behavior: 'behavior',
+  negotiation: 'behavior',
+  reliability: 'behavior',
+  stability: 'behavior',
+  safety: 'safety',
+  security: 'safety',
+  sovereignty: 'safety',
+};
+
+export function verascoreFacts(result: EvidenceResult, agent: Agent): Fact[] {
+  const { provider: source, record, signed, unsigned } = result as Evidence;
+  agent.expectAmong(signed.subject === undefined ? [] : [signed.subject]);
+  if (unsigned.includes('type')) ignore('only its wrapper says what it attests');
+  const dimension =
+    ownMember(VERASCORE_DIMENSIONS, signed.dimension) ??
+    ignore(`no signal rests on the dimension ${quote(signed.dimension)}`);
+  const value = newsOfScore(record.score) ?? ignore('it has no score from 0 to 100');
+  const { issuedAt, expiresAt, confidence, jws } = record;
+  // Without the signature, of which ECDSA allows two.
+  const id = sha256(jws.slice(0, jws.lastIndexOf('.')).trim()).toString('base64url');
+  const base = about(agent, { source, issuedAt, expiresAt, isBadNews: value < 0 });
+  return [{ type: 'assessment', ...base, id, signal: `${dimension}.assessment`, value, confidence }];
+}

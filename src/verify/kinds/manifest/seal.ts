@@ -1,0 +1,103 @@
+/** Section 3.1: a trusted log must attest who the manifest says it is about. */
+import { formatPath } from '../../../encoding/shape.js';
+import type { SealedEvent } from '../../../log/types.js';
+import { isUndecided, type Problem, problem, within } from '../../../problem/problem.js';
+import { quote } from '../../../problem/quote.js';
+import type { Fact } from '../../../trust/facts.js';
+import { meetsLevel } from '../../../trust/grade.js';
+import type { TrustManifest } from '../../../trust/manifest.js';
+import { sameName } from '../../../trust/names.js';
+import type { Context } from '../../kind.js';
+import type { LogEntryResult } from '../log-entry/kind.js';
+import { badNewsOf, levelOf, sealedFacts } from './facts/log-entry.js';
+import type { Parts } from './parts.js';
+
+export interface Seal {
+  /** The sealed event, when it attests the manifest. */
+  event?: SealedEvent;
+  facts: Fact[];
+  errors: Problem[];
+  warnings: Problem[];
+}
+
+const unattested = (message: string, path?: string): Problem => problem('manifest_unattested', message, path);
+const inEntry = (found: Problem): Problem => within('logEntry', found);
+
+export async function checkSeal({ manifest, root, logEntry }: Parts, context: Context): Promise<Seal> {
+  if (logEntry === undefined) {
+    return refused(unattested('No log entry came with the manifest. Pass { manifest, logEntry }, and logs to trust.'));
+  }
+  const entry = (await context.verifyNested(logEntry, { as: 'log-entry' })) as LogEntryResult;
+  const { sealed } = entry;
+  if (!sealed) {
+    const found = unattested(
+      "logEntry is not a trusted log's entry about an agent, so it attests nothing.",
+      'logEntry',
+    );
+    return refused(isUndecided(entry.errors) ? { ...found, retryable: true } : found, ...entry.errors.map(inEntry));
+  }
+  const { ansName } = manifest.agentIdentity;
+  if (!sameName(sealed.ansName, ansName)) {
+    const message = `The log entry is about ${quote(sealed.ansName)}; expected ${quote(ansName)}.`;
+    return refused(unattested(`${message} Pass the entry of this agent and version.`, 'logEntry'));
+  }
+  const contradictions = contradictionsOf(manifest, sealed, entry).map(([path, stated, expected]) => {
+    const where = formatPath(path, root);
+    return unattested(`${where} is ${quote(stated)}; expected ${expected}. State what the log sealed.`, where);
+  });
+  const errors = [...contradictions, ...entry.errors.map(inEntry)];
+  const warnings = entry.warnings.map(inEntry);
+  // A manifest that contradicts the log may be an impostor's, so it gets none of the entry's credit.
+  if (contradictions.length > 0) return { facts: badNewsOf(entry, sealed, context.clock.now), errors, warnings };
+  return { event: sealed, facts: sealedFacts(entry, sealed, context.clock.now), errors, warnings };
+}
+
+function refused(...errors: Problem[]): Seal {
+  return { facts: [], errors, warnings: [] };
+}
+
+type Contradiction = [path: string[], stated: unknown, expected: string];
+
+function contradictionsOf(
+  manifest: TrustManifest,
+  sealed: SealedEvent,
+  { statusToken }: LogEntryResult,
+): Contradiction[] {
+  const { agentHost, agentId } = manifest.agentIdentity;
+  const { certificateType, serverCertFingerprint, identityCertFingerprint } = manifest.attestationLevel;
+  const found: Contradiction[] = [];
+  if (agentHost !== undefined && !sameName(agentHost, sealed.host)) {
+    found.push([['agentIdentity', 'agentHost'], agentHost, quote(sealed.host)]);
+  }
+  if (agentId !== undefined && !sameName(agentId.replace(/^urn:uuid:/i, ''), sealed.agentId)) {
+    found.push([['agentIdentity', 'agentId'], agentId, quote(sealed.agentId)]);
+  }
+
+  // After a renewal the status token lists certificates that the event does not.
+  const matching = (role: 'serverCerts' | 'identityCerts', stated: unknown) =>
+    [...sealed[role], ...(statusToken?.[role] ?? [])].filter(
+      ({ fingerprint }) => stated === undefined || fingerprint === stated,
+    );
+  const servers = matching('serverCerts', serverCertFingerprint);
+  if (serverCertFingerprint !== undefined && servers.length === 0) {
+    found.push([
+      ['attestationLevel', 'serverCertFingerprint'],
+      serverCertFingerprint,
+      'that of a sealed server certificate',
+    ]);
+  } else if (certificateType !== 'DV' && !servers.some((server) => meetsLevel(levelOf(server), certificateType))) {
+    found.push([
+      ['attestationLevel', 'certificateType'],
+      certificateType,
+      'no more than the sealed server certificate is',
+    ]);
+  }
+  if (identityCertFingerprint !== undefined && matching('identityCerts', identityCertFingerprint).length === 0) {
+    found.push([
+      ['attestationLevel', 'identityCertFingerprint'],
+      identityCertFingerprint,
+      'that of a sealed identity certificate',
+    ]);
+  }
+  return found;
+}
