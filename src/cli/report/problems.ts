@@ -1,0 +1,15 @@
+import type { ChainProblem } from '../../air/problems.js';
+import type { Line } from '../terminal.js';
+
+export function problemLines(problems: readonly ChainProblem[], severity: 'error' | 'warning'): Line[] {
+  return problems.flatMap((problem): Line[] => [
+    [[severity === 'error' ? 'red' : 'yellow', severity], ' ', ['bold', problem.code], placeOf(problem)],
+    [`  ${problem.message}`],
+  ]);
+}
+
+function placeOf({ path, index, sequence, step }: ChainProblem): string {
+  const inChain = Object.entries({ index, sequence, step }).filter(([, value]) => value !== undefined);
+  const place = inChain.map(([name, value]) => `${name} ${value}`).join(', ') || path;
+  return place ? ` at ${place}` : '';
+}

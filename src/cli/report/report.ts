@@ -1,0 +1,44 @@
+import { isUndecided } from '../../problem/problem.js';
+import type { VerifyResult } from '../../verify/kinds.js';
+import type { Line } from '../terminal.js';
+import { bundleLines } from './bundle.js';
+import { chainLines } from './chain.js';
+import { credentialLines, evidenceLines, jwsLines, logEntryLines } from './fields.js';
+import { problemLines } from './problems.js';
+import { trustLines } from './trust.js';
+
+/** A result for people: the verdict, what was found, then the errors and warnings. */
+export function report(result: VerifyResult, explain: boolean): Line[] {
+  return [
+    [headline(result), `  ${result.kind}`],
+    ...details(result, explain),
+    ...problemLines(result.errors, 'error'),
+    ...problemLines(result.warnings, 'warning'),
+  ];
+}
+
+function headline({ valid, errors }: VerifyResult): Line[number] {
+  if (valid) return ['green', 'VALID'];
+  return isUndecided(errors) ? ['yellow', 'COULD NOT CHECK'] : ['red', 'INVALID'];
+}
+
+function details(result: VerifyResult, explain: boolean): Line[] {
+  switch (result.kind) {
+    case 'bundle':
+      return bundleLines(result);
+    case 'air-chain':
+      return chainLines(result);
+    case 'manifest':
+      return trustLines(result as object, explain);
+    case 'evidence':
+      return evidenceLines(result);
+    case 'credential':
+      return credentialLines(result);
+    case 'log-entry':
+      return logEntryLines(result);
+    case 'jws':
+      return jwsLines(result);
+    case 'unknown':
+      return [];
+  }
+}

@@ -1,0 +1,41 @@
+/** All output passes through here, so text from the input can never act on a terminal. */
+import { printable } from '../problem/quote.js';
+
+const STYLES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33 } as const;
+
+export type Style = keyof typeof STYLES;
+
+/** Pieces of text, each plain or with a style. */
+export type Line = readonly (string | readonly [Style, string])[];
+
+function hasColour({ isTTY }: NodeJS.WriteStream): boolean {
+  return isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb';
+}
+
+export function print(lines: readonly Line[], stream: NodeJS.WriteStream = process.stdout): void {
+  const show = (piece: Line[number]): string => {
+    if (typeof piece === 'string') return printable(piece);
+    return hasColour(stream) ? `\x1b[${STYLES[piece[0]]}m${printable(piece[1])}\x1b[0m` : printable(piece[1]);
+  };
+  stream.write(lines.map((line) => `${line.map(show).join('').trimEnd()}\n`).join(''));
+}
+
+export function printText(text: string, stream?: NodeJS.WriteStream): void {
+  print(
+    text.split('\n').map((line) => [line]),
+    stream,
+  );
+}
+
+export function printJson(value: unknown): void {
+  printText(JSON.stringify(value, null, 2));
+}
+
+/** A value from the input, cut to fit a column. */
+export function brief(text: string, length = 80): string {
+  return text.length > length ? `${text.slice(0, length - 1)}…` : text;
+}
+
+export function counted(count: number, one: string, many = `${one}s`): string {
+  return `${count.toLocaleString('en-US')} ${count === 1 ? one : many}`;
+}

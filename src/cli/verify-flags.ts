@@ -1,0 +1,104 @@
+/** The flags that stand for options of `verify()`. */
+import { importPublicKey, type Jwk, publicJwk } from '../crypto/keys.js';
+import { isObject, type JsonObject, type JsonValue, parseJson } from '../encoding/json.js';
+import { parseOption } from '../encoding/option.js';
+import { readTimeClaim } from '../encoding/validity.js';
+import { attempt } from '../problem/error.js';
+import { quote } from '../problem/quote.js';
+import type { VerifyOptions } from '../verify/kinds.js';
+import { type Flags, UsageError } from './command.js';
+import { fromFile, readJsonFile, splitNamedFile } from './files.js';
+
+export const VERIFY_FLAGS = {
+  as: { type: 'string' },
+  require: { type: 'string', multiple: true },
+  subject: { type: 'string', multiple: true },
+  key: { type: 'string', multiple: true },
+  document: { type: 'string', multiple: true },
+  config: { type: 'string' },
+  now: { type: 'string' },
+  offline: { type: 'boolean' },
+} as const satisfies Flags;
+
+export const VERIFY_FLAGS_HELP = `  --as KIND            the kind that the input must be
+  --require TYPE       an attestation type that a bundle must have; repeatable
+  --subject ID         whom it must be about; repeat for other names of the same party
+  --key [ID=]FILE      a trusted public key (PEM, JWK or JWKS) for a JWS or a chain; repeatable
+  --document URL=FILE  a JSON file to use in place of fetching URL; repeatable
+  --config FILE        options of verify() as JSON; the flags add to it
+  --now TIME           the time to check against: RFC 3339, or seconds or milliseconds since 1970
+  --offline            never touch the network`;
+
+export interface VerifyFlagValues {
+  as?: string;
+  require?: string[];
+  subject?: string[];
+  key?: string[];
+  document?: string[];
+  config?: string;
+  now?: string;
+  offline?: boolean;
+}
+
+/** The options are not checked here: `verify()` does that, and names the one at fault. */
+export function optionsFromFlags(flags: VerifyFlagValues): VerifyOptions {
+  const config = flags.config === undefined ? {} : readConfig(flags.config);
+  const now = flags.now ?? config.now;
+  const options: Record<string, unknown> = {
+    ...config,
+    as: flags.as ?? config.as,
+    subject: flags.subject ?? config.subject,
+    offline: flags.offline ?? config.offline,
+    now: typeof now === 'string' ? readTime(now) : now,
+  };
+  if (flags.require) options.requiredTypes = [config.requiredTypes ?? [], flags.require].flat();
+  if (flags.key) options.keys = { keys: [...jwksOfOption(config.keys), ...flags.key.flatMap(readKeyFlag)] };
+  if (flags.document) {
+    const given = isObject(config.documents) ? config.documents : {};
+    options.documents = { ...given, ...Object.fromEntries(flags.document.map(readDocumentFlag)) };
+  }
+  return options;
+}
+
+export function readConfig(path: string): JsonObject {
+  const config = readJsonFile(path);
+  if (isObject(config)) return config;
+  throw new UsageError(`${quote(path)} holds ${quote(config)}; expected an object of options.`);
+}
+
+export function readTime(text: string): number {
+  const time = attempt(() => readTimeClaim({ now: /^\d+$/.test(text) ? Number(text) : text }, 'now'));
+  if (time !== undefined) return time;
+  throw new UsageError(`The time ${quote(text)} cannot be read; expected one such as 2026-03-26T20:10:00Z.`);
+}
+
+function readDocumentFlag(argument: string): [string, JsonValue] {
+  const { name, path } = splitNamedFile(argument);
+  if (!name) throw new UsageError(`--document is ${quote(argument)}; expected URL=FILE.`);
+  return [name, readJsonFile(path)];
+}
+
+function asJwk(key: unknown, kid: string | undefined): Jwk {
+  const imported = importPublicKey(key);
+  return { ...(isObject(key) ? key : publicJwk(imported)), ...(kid && { kid }) };
+}
+
+function readKeyFlag(argument: string): unknown[] {
+  const { name, path } = splitNamedFile(argument);
+  return fromFile(path, (text) => {
+    const key = text.trimStart().startsWith('{') ? parseJson(text) : text;
+    if (!isObject(key) || !Array.isArray(key.keys)) return [asJwk(key, name)];
+    if (!name) return key.keys;
+    const named = key.keys.length === 1 ? key.keys : key.keys.filter((jwk) => isObject(jwk) && jwk.kid === name);
+    if (named.length === 0) throw new UsageError(`${quote(path)} has no key with the id ${quote(name)}.`);
+    return named.map((jwk) => asJwk(jwk, name));
+  });
+}
+
+function jwksOfOption(keys: JsonValue | undefined): unknown[] {
+  if (keys === undefined) return [];
+  if (!isObject(keys)) throw new UsageError(`Option keys is ${quote(keys)}; expected a JWKS, or keys by id.`);
+  if (Array.isArray(keys.keys)) return keys.keys;
+  if (typeof keys.kty === 'string') return [keys];
+  return Object.entries(keys).map(([id, key]) => parseOption(`keys[${quote(id)}]`, () => asJwk(key, id)));
+}
