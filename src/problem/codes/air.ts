@@ -12,8 +12,6 @@ export type AirCode =
   | 'chain_truncated'
   /** There is no record to verify. */
   | 'chain_empty'
-  /** The protected header of a COSE record disagrees with its payload. */
-  | 'header_mismatch'
   /** The action type needs a redaction receipt, and the record has none. */
   | 'redaction_required'
   /** The record is signed by a key that an earlier `key_rotation` record of its chain retired. */

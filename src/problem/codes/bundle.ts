@@ -10,8 +10,6 @@ export type BundleCode =
   | 'requirement_not_met'
   /** `signed` says something that the token beside it does not. */
   | 'payload_mismatch'
-  /** A header disagrees with the entry or record that it belongs to. */
-  | 'header_mismatch'
   /** A `conditionHash` does not match its condition, or the conditions are not those that were asked for. */
   | 'condition_mismatch'
   /** Warning: the signature is good, and what it says is "no". */

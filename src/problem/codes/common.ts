@@ -22,6 +22,8 @@ export type CommonCode =
   | 'url_refused'
   /** The signature does not match the content and the key. */
   | 'signature_invalid'
+  /** A signed header disagrees with the entry or record that it belongs to. */
+  | 'header_mismatch'
   /** The time of validity has ended. */
   | 'expired'
   /** The time of validity has not begun, even with the allowed clock skew. */

@@ -1,0 +1,31 @@
+// One token at a time, with a cached key and a different token for each call.
+import { verify as verifyBare } from 'node:crypto';
+import { createVerifier as createFastJwt } from 'fast-jwt';
+import { importJWK, jwtVerify } from 'jose';
+import { createVerifier } from '../../../dist/index.js';
+import { signJws } from '../../../dist/jws.js';
+import { printFigure, printTimes, race } from './measure.mjs';
+import { bareCheck, claimsFor, signerFor } from './tokens.mjs';
+
+for (const alg of ['ES256', 'EdDSA']) {
+  const { privateKey, publicKey, pem, jwk } = signerFor(alg);
+  const tokens = Array.from({ length: 1000 }, (_, index) =>
+    signJws(claimsFor(index), { key: privateKey, kid: jwk.kid }),
+  );
+  const inputs = tokens.map((token) => ({ token, bare: bareCheck(token, alg, publicKey) }));
+  const verifier = createVerifier({ keys: { keys: [jwk] } });
+  const joseKey = await importJWK(jwk, alg);
+  const fastJwt = createFastJwt({ key: pem, algorithms: [alg] });
+  const times = await race(
+    {
+      'crypto.verify': ({ bare }) => verifyBare(...bare),
+      attestary: async ({ token }) => (await verifier.verify(token)).valid,
+      jose: ({ token }) => jwtVerify(token, joseKey),
+      'fast-jwt': ({ token }) => fastJwt(token),
+    },
+    inputs,
+  );
+  printTimes(`One JWS, ${alg}`, times);
+  printFigure('attestary / crypto.verify', times.attestary / times['crypto.verify'], { atMost: 1.1 });
+  printFigure('jose / attestary', times.jose / times.attestary, { atLeast: 1.6 });
+}
