@@ -158,6 +158,7 @@ describe('plain documents pass', () => {
 describe('limits', () => {
   const terms = (count, value) => Object.fromEntries(many(count, (index) => [`t${index}`, value(index)]));
   test.each([
+    ['many values', doc({ a: many(25_000, Number) })],
     ['many contexts', doc({}, ...many(70, (index) => `urn:context:${index}`))],
     [
       'a large context applied often',

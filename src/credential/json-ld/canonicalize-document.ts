@@ -1,4 +1,5 @@
-import type { JsonObject } from '../../encoding/json.js';
+import type { JsonObject, JsonValue } from '../../encoding/json.js';
+import { refuse } from '../../problem/error.js';
 import { canonicalizeQuads } from '../rdfc/canonicalize.js';
 import type { RdfHash } from '../rdfc/labels.js';
 import { type ContextSource, loadContexts } from './context-document.js';
@@ -7,16 +8,30 @@ import { OneReading } from './one-reading.js';
 import { toRdf } from './to-rdf.js';
 import { Vocabulary } from './vocabulary.js';
 
+/** Three bytes of JSON can make a node that costs several hashes, so the limit on bytes is not enough. */
+const MAX_VALUES = 25_000;
+
 /** A JSON-LD document as canonical N-Quads. It refuses a document whose JSON says more, or other, than they do. */
 export async function canonicalizeDocument(
   document: JsonObject,
   hash: RdfHash,
   source: ContextSource,
 ): Promise<string> {
+  if (countValues(document) > MAX_VALUES) {
+    refuse(
+      'limit_exceeded',
+      `The document has over ${MAX_VALUES} values, too many for RDFC. Sign it with a JCS suite.`,
+    );
+  }
   const loaded = await loadContexts(document, source);
   const used = [...loaded.values()].flatMap((found) => (Array.isArray(found) ? [] : [found]));
   const reading = new OneReading(new Vocabulary([...used, ...source.given()]));
   const quads = toRdf(document, new Contexts(loaded), { rdfDirection: 'i18n-datatype', inspector: reading });
   reading.checkPlaces();
   return canonicalizeQuads(quads, hash);
+}
+
+function countValues(value: JsonValue | undefined): number {
+  if (typeof value !== 'object' || value === null) return 1;
+  return Object.values(value).reduce<number>((count, member) => count + countValues(member), 1);
 }

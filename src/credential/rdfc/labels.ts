@@ -13,7 +13,7 @@ interface Path {
   issuer: Issuer;
 }
 
-/** Section 7.1. A step is about one short hash. The hardest graphs in the W3C suite that must pass take a fifth. */
+/** Section 7.1. A step is about one short hash. The hardest graphs in the W3C suite that must pass take under a tenth. */
 const BASE_STEPS = 100_000;
 const STEPS_PER_QUAD = 8;
 const MAX_RECURSION = 256;
