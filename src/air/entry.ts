@@ -2,7 +2,7 @@
 import { isObject, type JsonObject, type JsonValue } from '../encoding/json.js';
 import { copyJson } from '../encoding/json-copy.js';
 import { DEFAULT_LIMITS, type Limits } from '../encoding/limits.js';
-import { expectShape, object, string, uint } from '../encoding/shape.js';
+import { anything, expectShape, object, string, type TypeOf, uint } from '../encoding/shape.js';
 import { refuse } from '../problem/error.js';
 import { type Problem, problem } from '../problem/problem.js';
 import { quote } from '../problem/quote.js';
@@ -29,7 +29,7 @@ export interface Entry extends Link, ChainHead {
   warnings: Problem[];
 }
 
-const ENVELOPE = { content_hash: hash, prev_chain_hash: hash, chain_hash: hash, sequence_number: uint };
+const ENVELOPE = { content_hash: anything, prev_chain_hash: anything, chain_hash: anything, sequence_number: uint };
 const coseEnvelope = object(ENVELOPE);
 const jsonEnvelope = object({ ...ENVELOPE, signature: string });
 const ENVELOPE_NAMES = [...Object.keys(ENVELOPE), 'signature'];
@@ -58,14 +58,19 @@ export function readJsonEntry(record: JsonValue): Entry {
 
 function readCoseEntry(bytes: Uint8Array, limits: Limits): Entry {
   const { payload, header, signature, signingInput, mismatch } = readCoseRecord(bytes, limits);
-  const entry = inspect(payload, expectShape(coseEnvelope, header, 'malformed', 'protected'), signature, signingInput);
+  const entry = inspect(
+    payload,
+    expectShape(coseEnvelope, header, 'schema_invalid', 'integrity'),
+    signature,
+    signingInput,
+  );
   entry.damage = mismatch ?? entry.damage;
   return entry;
 }
 
 function inspect(
   payload: JsonObject,
-  envelope: { content_hash: string; prev_chain_hash: string; chain_hash: string; sequence_number: number },
+  envelope: TypeOf<typeof coseEnvelope>,
   signature: Entry['signature'],
   coseSigningInput: Entry['coseSigningInput'],
 ): Entry {
@@ -77,9 +82,9 @@ function inspect(
     actionTime: action_timestamp_ms,
     keyId: operator_pubkey_id,
     sequence: envelope.sequence_number,
-    contentHash: readHash(envelope.content_hash) as string,
-    prevChainHash: readHash(envelope.prev_chain_hash) as string,
-    chainHash: readHash(envelope.chain_hash) as string,
+    contentHash: requireHash(envelope.content_hash, 'integrity.content_hash'),
+    prevChainHash: requireHash(envelope.prev_chain_hash, 'integrity.prev_chain_hash'),
+    chainHash: requireHash(envelope.chain_hash, 'integrity.chain_hash'),
     signature,
     coseSigningInput,
     damage: undefined,
@@ -88,6 +93,10 @@ function inspect(
   };
   entry.damage = checkContentHash(entry) ?? checkChainHash(entry);
   return entry;
+}
+
+function requireHash(value: unknown, path: string): string {
+  return readHash(value) ?? expectShape(hash, value, 'schema_invalid', path);
 }
 
 function checkContentHash({ payload, contentHash, warnings }: Entry): ChainProblem | undefined {

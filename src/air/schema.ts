@@ -91,7 +91,7 @@ export const MEMBERS = {
   redaction_receipts: arrayOf(object(NESTED_MEMBERS.redaction_receipts)),
 } satisfies Record<keyof AirPayload, Shape<unknown>>;
 
-const NAMES = Object.keys(MEMBERS);
+const KNOWN = new Set(Object.keys(MEMBERS));
 const payloadShape = object(MEMBERS);
 
 /** What makes a record non-conformant. */
@@ -109,13 +109,12 @@ export function schemaErrors(payload: JsonObject): Problem[] {
 export function schemaWarnings(payload: JsonObject): Problem[] {
   const warnings: Problem[] = [];
   const warn = (message: string, path?: string) => warnings.push(problem('schema_deviation', message, path));
-  const omitted = NAMES.filter((name) => payload[name] === undefined);
-  if (omitted.length > 0) warn(`It omits ${omitted.join(', ')}; expected null where there is no value.`, omitted[0]);
   const names = Object.keys(payload);
-  if (names.length + omitted.length > NAMES.length) {
-    const unknown = names.find((name) => !Object.hasOwn(MEMBERS, name));
-    warn(`It has the member ${quote(unknown)}, which ${SCHEMA_VERSION} does not define.`);
-  }
+  const unknown = names.find((name) => !KNOWN.has(name));
+  const isWhole = unknown === undefined && names.length === KNOWN.size;
+  const omitted = isWhole ? [] : [...KNOWN].filter((name) => payload[name] === undefined);
+  if (omitted.length > 0) warn(`It omits ${omitted.join(', ')}; expected null where there is no value.`, omitted[0]);
+  if (unknown !== undefined) warn(`It has the member ${quote(unknown)}, which ${SCHEMA_VERSION} does not define.`);
   if (!UUID_V7.test(String(payload.record_id))) {
     warn(`record_id is ${quote(payload.record_id)}; expected a UUID of version 7.`, 'record_id');
   }

@@ -27,7 +27,7 @@ describe('the COSE form', () => {
     [[4, Buffer.from('other')], 'header_mismatch'],
     [[15, new Map([[1, 'other']])], 'header_mismatch'],
     [[15, new Map([[2, 'other']])], 'header_mismatch'],
-    [['content_hash', undefined], 'malformed'],
+    [['content_hash', undefined], 'schema_invalid'],
     [['sequence_number', 1], 'sequence_gap'],
     [[3, 'text', 'ES384'], 'algorithm_unsupported'],
     [[3, 'text', 'ES256', 'der'], 'signature_invalid'],

@@ -2,7 +2,7 @@ import { endOfCborItem } from '../../encoding/cbor.js';
 import type { Limits } from '../../encoding/limits.js';
 import { problemsOf, refuse } from '../../problem/error.js';
 import { problem } from '../../problem/problem.js';
-import type { Emit, Splitter } from './piece.js';
+import type { Cut, Piece, Splitter } from './piece.js';
 
 const SIGN1_TAG = 0xd2;
 const ARRAY_OF_FOUR = 0x84;
@@ -22,36 +22,34 @@ export class CoseSplitter implements Splitter<Buffer> {
   /** After damage, bytes are dropped up to the next that look like the start of a record. */
   #isSkipping = false;
 
-  constructor(
-    private readonly emit: Emit,
-    private readonly limits: Limits,
-  ) {}
+  constructor(private readonly limits: Limits) {}
 
-  push(chunk: Buffer): void {
-    this.#chunks.push(chunk);
+  push(chunk: Buffer): Iterable<Piece> {
+    if (chunk.length > 0) this.#chunks.push(chunk);
     this.#length += chunk.length;
-    if (this.#length >= this.#wanted) this.#drain(false);
+    return this.#length >= this.#wanted ? this.#drain(false) : [];
   }
 
-  end(): void {
-    this.#drain(true);
+  end(): Iterable<Piece> {
+    return this.#drain(true);
   }
 
   /** Gives up the unfinished record, which the caller reports as damaged. */
-  abandon(): void {
-    this.#drain(false);
+  *abandon(): Generator<Piece> {
+    yield* this.#drain(false);
     this.#keep(Buffer.alloc(0));
     this.#isSkipping = true;
   }
 
-  #drain(isEnd: boolean): void {
+  *#drain(isEnd: boolean): Generator<Piece> {
     const bytes = Buffer.concat(this.#chunks);
     let at = 0;
     while (at < bytes.length) {
-      const next = this.#isSkipping ? findRecord(bytes, at) : this.#take(bytes, at, isEnd);
-      if (next === undefined) break;
-      if (next === at) this.#isSkipping = false;
-      at = next;
+      const cut = this.#isSkipping ? findRecord(bytes, at) : this.#take(bytes, at, isEnd);
+      if (!cut) break;
+      at = cut.next;
+      this.#isSkipping = cut.piece !== undefined && 'problems' in cut.piece;
+      if (cut.piece) yield cut.piece;
     }
     this.#keep(bytes.subarray(this.#isSkipping ? Math.max(at, bytes.length - START_BYTES) : at));
   }
@@ -62,26 +60,23 @@ export class CoseSplitter implements Splitter<Buffer> {
     this.#wanted = 2 * rest.length;
   }
 
-  #take(bytes: Buffer, start: number, isEnd: boolean): number | undefined {
+  #take(bytes: Buffer, start: number, isEnd: boolean): Cut | undefined {
     try {
       if (!beginsCose(bytes[start])) refuse('malformed', 'The bytes here do not begin a COSE_Sign1 record.');
       const end = endOfCborItem(bytes, start, this.limits);
-      if (end !== undefined) this.emit({ given: bytes.subarray(start, end) });
-      else if (isEnd) refuse('malformed', 'The COSE record ends early: it was cut off or damaged.');
-      return end;
+      if (end !== undefined) return { piece: { given: bytes.subarray(start, end) }, next: end };
+      return isEnd ? refuse('malformed', 'The COSE record ends early: it was cut off or damaged.') : undefined;
     } catch (error) {
-      this.emit({ problems: problemsOf(error) });
-      this.#isSkipping = true;
-      return start + 2;
+      return { piece: { problems: problemsOf(error) }, next: start + 2 };
     }
   }
 }
 
 /** Looks for an array of four whose first item is a byte string of 24 to 65,535 bytes that holds a map. */
-function findRecord(bytes: Buffer, from: number): number | undefined {
+function findRecord(bytes: Buffer, from: number): Cut | undefined {
   for (let at = bytes.indexOf(ARRAY_OF_FOUR, from); at >= 0; at = bytes.indexOf(ARRAY_OF_FOUR, at + 1)) {
     const width = (bytes[at + 1] ?? 0) - 0x57;
-    if ((width === 1 || width === 2) && (bytes[at + 2 + width] ?? 0) >> 5 === 5) return at;
+    if ((width === 1 || width === 2) && (bytes[at + 2 + width] ?? 0) >> 5 === 5) return { next: at };
   }
   return undefined;
 }
@@ -92,41 +87,39 @@ export class HexSplitter implements Splitter<string> {
   #oddDigit = '';
   #isBadLine = false;
 
-  constructor(
-    private readonly emit: Emit,
-    limits: Limits,
-  ) {
-    this.#records = new CoseSplitter(emit, limits);
+  constructor(limits: Limits) {
+    this.#records = new CoseSplitter(limits);
   }
 
-  push(chunk: string): void {
+  *push(chunk: string): Generator<Piece> {
     for (const [index, line] of chunk.split('\n').entries()) {
-      if (index > 0) this.#endLine();
-      if (!this.#isBadLine) this.#take(this.#oddDigit + line.replace(/\s+/g, ''));
+      if (index > 0) yield* this.#endLine();
+      if (!this.#isBadLine) yield* this.#take(this.#oddDigit + line.replace(/\s+/g, ''));
     }
   }
 
-  end(): void {
-    this.#endLine();
-    this.#records.end();
+  *end(): Generator<Piece> {
+    yield* this.#endLine();
+    yield* this.#records.end();
   }
 
-  #take(digits: string): void {
+  *#take(digits: string): Generator<Piece> {
+    if (digits === '') return;
     const bad = digits.search(/[^0-9a-f]/i);
-    this.#records.push(Buffer.from(bad < 0 ? digits : digits.slice(0, bad), 'hex'));
+    yield* this.#records.push(Buffer.from(bad < 0 ? digits : digits.slice(0, bad), 'hex'));
     this.#oddDigit = digits.length % 2 ? digits.slice(-1) : '';
-    if (bad >= 0) this.#refuseLine();
+    if (bad >= 0) yield* this.#refuseLine();
   }
 
-  #endLine(): void {
-    if (this.#oddDigit) this.#refuseLine();
+  *#endLine(): Generator<Piece> {
+    if (this.#oddDigit) yield* this.#refuseLine();
     this.#isBadLine = false;
   }
 
-  #refuseLine(): void {
-    this.#records.abandon();
+  *#refuseLine(): Generator<Piece> {
+    yield* this.#records.abandon();
     this.#oddDigit = '';
     this.#isBadLine = true;
-    this.emit({ problems: [problem('malformed', 'The line is not pairs of hex digits: it was cut off or damaged.')] });
+    yield { problems: [problem('malformed', 'The line is not pairs of hex digits: it was cut off or damaged.')] };
   }
 }

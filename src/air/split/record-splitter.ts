@@ -9,10 +9,8 @@ import { TextChunks } from './text-chunks.js';
 const SLICE = 32 * 1024;
 
 /** Finds the records in the items of any iterable: objects, or text or bytes in whichever form they turn out to be. */
-export class RecordSplitter {
+export class RecordSplitter implements Splitter<unknown> {
   readonly #limits: Limits;
-  readonly #ready: Piece[] = [];
-  readonly #emit = (piece: Piece): void => void this.#ready.push(piece);
   #text: Splitter<string> | undefined;
   #bytes: Splitter<Buffer> | undefined;
   /** It takes two bytes to tell the encoding. */
@@ -31,49 +29,48 @@ export class RecordSplitter {
     }
     if (this.#bytes instanceof CoseSplitter && typeof chunk === 'string') yield* this.end();
     for (let at = 0; at < chunk.length; at += SLICE) {
-      if (typeof chunk === 'string') this.#pushText(chunk.slice(at, at + SLICE));
-      else this.#pushBytes(Buffer.from(chunk.subarray(at, at + SLICE)));
-      yield* this.#ready.splice(0);
+      if (typeof chunk === 'string') yield* this.#pushText(chunk.slice(at, at + SLICE));
+      else yield* this.#pushBytes(Buffer.from(chunk.subarray(at, at + SLICE)));
     }
   }
 
   /** Gives what was held back for more input. */
-  end(): Piece[] {
-    if (this.#firstByte) this.#openBytes(this.#firstByte);
-    this.#bytes?.end();
-    this.#endText();
+  *end(): Generator<Piece> {
+    if (this.#firstByte) yield* this.#openBytes(this.#firstByte);
+    yield* this.#bytes?.end() ?? [];
     this.#bytes = undefined;
-    return this.#ready.splice(0);
+    yield* this.#endText();
   }
 
-  #pushText(text: string): void {
+  #pushText(text: string): Iterable<Piece> {
     const start = this.#text ? text : text.trimStart();
-    if (start === '') return;
+    if (start === '') return [];
     // Hex begins with the digits of a tag or of an array; JSON cannot.
-    this.#text ??= new (/^[d8]/i.test(start) ? HexSplitter : JsonSplitter)(this.#emit, this.#limits);
-    this.#text.push(start);
+    this.#text ??= new (/^[d8]/i.test(start) ? HexSplitter : JsonSplitter)(this.#limits);
+    return this.#text.push(start);
   }
 
-  #endText(): void {
-    this.#text?.end();
+  *#endText(): Generator<Piece> {
+    yield* this.#text?.end() ?? [];
     this.#text = undefined;
   }
 
-  #pushBytes(bytes: Buffer): void {
-    if (this.#bytes) this.#bytes.push(bytes);
-    else if (this.#firstByte) this.#openBytes(Buffer.concat([this.#firstByte, bytes]));
-    else if (bytes.length === 1) this.#firstByte = bytes;
-    else this.#openBytes(bytes);
+  #pushBytes(bytes: Buffer): Iterable<Piece> {
+    if (this.#bytes) return this.#bytes.push(bytes);
+    if (this.#firstByte) return this.#openBytes(Buffer.concat([this.#firstByte, bytes]));
+    if (bytes.length > 1) return this.#openBytes(bytes);
+    this.#firstByte = bytes;
+    return [];
   }
 
-  #openBytes(start: Buffer): void {
+  *#openBytes(start: Buffer): Generator<Piece> {
     this.#firstByte = undefined;
     if (beginsCose(start[0])) {
-      this.#endText();
-      this.#bytes = new CoseSplitter(this.#emit, this.#limits);
+      yield* this.#endText();
+      this.#bytes = new CoseSplitter(this.#limits);
     } else {
       this.#bytes = new TextChunks(detectEncoding(start), (text) => this.#pushText(text));
     }
-    this.#bytes.push(start);
+    yield* this.#bytes.push(start);
   }
 }

@@ -1,5 +1,5 @@
 import { fromUtf8, type TextEncoding } from '../../encoding/text.js';
-import type { Splitter } from './piece.js';
+import type { Piece, Splitter } from './piece.js';
 
 /** Stands for bytes that are not text. No JSON may hold it, so only the record that they are in is refused. */
 export const BAD_BYTES = '\0';
@@ -10,18 +10,18 @@ export class TextChunks implements Splitter<Buffer> {
 
   constructor(
     private readonly encoding: TextEncoding,
-    private readonly take: (text: string) => void,
+    private readonly take: (text: string) => Iterable<Piece>,
   ) {}
 
-  push(chunk: Buffer): void {
+  push(chunk: Buffer): Iterable<Piece> {
     const bytes = this.#rest.length > 0 ? Buffer.concat([this.#rest, chunk]) : chunk;
     const end = this.encoding === 'utf-8' ? endOfWholeCharacters(bytes) : bytes.length - (bytes.length % 2);
     this.#rest = bytes.subarray(end);
-    this.take(decode(bytes.subarray(0, end), this.encoding));
+    return this.take(decode(bytes.subarray(0, end), this.encoding));
   }
 
-  end(): void {
-    if (this.#rest.length > 0) this.take(BAD_BYTES);
+  end(): Iterable<Piece> {
+    return this.#rest.length > 0 ? this.take(BAD_BYTES) : [];
   }
 }
 

@@ -31,14 +31,16 @@ export class Pipeline {
   push(piece: Piece): Promise<void> | undefined {
     const record = this.verifier.read(piece);
     const batch = this.#filling;
-    batch.records.push(record);
-    batch.bytes += sizeOf(record);
-    if (!('problems' in record)) {
-      // The keys of the records after a rotation are not known until it is verified.
-      if (record.rotation) return this.drain();
-      const isChecked = this.policy.signatures !== 'last' || record.coseSigningInput;
-      if (isChecked && record.index >= INLINE_RECORDS) batch.checks.push(this.#findSigner(record));
+    const isPooled = !('problems' in record) && this.#isForPool(record);
+    if (!isPooled && batch.records.length + this.#checking.records.length === 0) {
+      this.verifier.add(record);
+      return (record.index + 1) % BATCH_RECORDS === 0 ? nextTurn() : undefined;
     }
+    batch.records.push(record);
+    // A refusal may be the last that there is room for, and a rotation decides the keys of the records after it.
+    if ('problems' in record || record.rotation) return this.drain();
+    batch.bytes += sizeOf(record);
+    if (isPooled) batch.checks.push(this.#findSigner(record));
     return batch.records.length >= BATCH_RECORDS || batch.bytes >= BATCH_BYTES ? this.#advance() : undefined;
   }
 
@@ -47,13 +49,17 @@ export class Pipeline {
     await this.#advance();
   }
 
+  #isForPool(record: Candidate): boolean {
+    if (record.index < INLINE_RECORDS) return false;
+    return this.policy.signatures !== 'last' || record.coseSigningInput !== undefined;
+  }
+
   async #advance(): Promise<void> {
     const { records, checks } = this.#checking;
     this.#checking = this.#filling;
     this.#filling = new Batch();
-    // With no signature to wait for, a long chain in memory would keep timers and I/O from running.
-    if (checks.length === 0 && records.length >= BATCH_RECORDS) await new Promise(setImmediate);
-    await Promise.all(checks);
+    if (records.length === 0) return;
+    await (checks.length > 0 ? Promise.all(checks) : nextTurn());
     for (const record of records) this.verifier.add(record);
   }
 
@@ -68,9 +74,13 @@ export class Pipeline {
   }
 }
 
+/** With no signature to wait for, a long chain in memory would keep timers and I/O from running. */
+function nextTurn(): Promise<void> {
+  return new Promise((resolve) => setImmediate(resolve));
+}
+
 /** The length of the parts whose size the input decides. */
-function sizeOf(record: Candidate | Refused): number {
-  if ('problems' in record) return record.agentId?.length ?? 0;
+function sizeOf(record: Candidate): number {
   const { agentId, keyId, signature, coseSigningInput, agentDid, workloadId } = record;
   const length = (name: unknown): number => (typeof name === 'string' ? name.length : 0);
   const names = agentId.length + keyId.length + length(agentDid) + length(workloadId);

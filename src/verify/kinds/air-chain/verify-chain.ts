@@ -33,8 +33,7 @@ async function feed(input: ChainInput, pipeline: Pipeline, verifier: ChainVerifi
   for await (const pieces of piecesOf(input, context.limits)) {
     for (const piece of pieces) {
       const pause = pipeline.push(piece);
-      if (!pause) continue;
-      await pause;
+      if (pause) await pause;
       context.settings.signal?.throwIfAborted();
       if (verifier.isDone) return;
     }
