@@ -118,6 +118,11 @@ export class JsonSplitter implements Splitter<string> {
   }
 }
 
+function parseRecord(text: string, limits: Limits): JsonValue {
+  if (!text.includes(BAD_BYTES)) return parseJson(text, limits);
+  return refuse('malformed', 'The record has bytes that are not UTF-8 text. Get the original, and keep it as UTF-8.');
+}
+
 /** An array may be all on one line, so a bad item is passed over by its braces and not by skipping lines. */
 function readItem(text: string, limits: Limits): Piece {
   try {
