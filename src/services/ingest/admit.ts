@@ -3,9 +3,9 @@ import { applyReceipt, reasonToKeep, type Session } from '../../evidence/concord
 import { AttestaryError } from '../../problem/error.js';
 import { type Problem, problem } from '../../problem/problem.js';
 import { quote } from '../../problem/quote.js';
+import type { Transaction } from '../../store/transaction.js';
 import { replayed } from '../../verify/replay.js';
 import { type Account, type HeldAttestation, KEYS, type Sighting } from './layout.js';
-import type { Transaction } from './transaction.js';
 
 /** One attempt at a change for one agent. The functions here update `account` and `warnings` in place. */
 export interface Change {

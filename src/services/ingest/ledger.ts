@@ -4,9 +4,9 @@ import { negotiationScore, overallScore, type Session } from '../../evidence/con
 import type { Problem } from '../../problem/problem.js';
 import { guarded } from '../../store/failure.js';
 import type { Store } from '../../store/store.js';
+import { decode, Transaction, transact } from '../../store/transaction.js';
 import type { Change } from './admit.js';
 import { type Account, type HeldAttestation, KEYS, NEW_ACCOUNT } from './layout.js';
-import { decode, Transaction, transact } from './transaction.js';
 
 /** An agent's standing. Every number is 0 for one that is not known. */
 export interface AgentScores {

@@ -20,14 +20,20 @@ export interface Seal {
   warnings: Problem[];
 }
 
+/** No option sets this. A Trust Index does, for an entry that it has verified or has read from a verified tree. */
+export interface SealSettings {
+  readonly verifiedEntry?: LogEntryResult;
+}
+
 const unattested = (message: string, path?: string): Problem => problem('manifest_unattested', message, path);
 const inEntry = (found: Problem): Problem => within('logEntry', found);
 
 export async function checkSeal({ manifest, root, logEntry }: Parts, context: Context): Promise<Seal> {
-  if (logEntry === undefined) {
+  const { verifiedEntry } = context.settings as SealSettings;
+  if (logEntry === undefined && !verifiedEntry) {
     return refused(unattested('No log entry came with the manifest. Pass { manifest, logEntry }, and logs to trust.'));
   }
-  const entry = (await context.verifyNested(logEntry, { as: 'log-entry' })) as LogEntryResult;
+  const entry = verifiedEntry ?? ((await context.verifyNested(logEntry, { as: 'log-entry' })) as LogEntryResult);
   const { sealed } = entry;
   if (!sealed) {
     const found = unattested(

@@ -1,9 +1,9 @@
 /** Optimistic transactions over a store's conditional writes, on JSON values that carry a format version. */
-import { AttestaryError, refuse } from '../../problem/error.js';
-import { couldNotCheck } from '../../problem/problem.js';
-import { quote } from '../../problem/quote.js';
-import { expectVersion, guarded } from '../../store/failure.js';
-import type { Store, StoreEntry, StoreWrite } from '../../store/store.js';
+import { AttestaryError, refuse } from '../problem/error.js';
+import { couldNotCheck } from '../problem/problem.js';
+import { quote } from '../problem/quote.js';
+import { expectVersion, guarded } from './failure.js';
+import type { Store, StoreEntry, StoreWrite } from './store.js';
 
 const FORMAT_VERSION = 1;
 const MAX_ATTEMPTS = 40;
