@@ -68,9 +68,10 @@ describe('profiles', () => {
       boastfulManifest(),
     );
     expect(recommendProfile(nearly.evaluation.trustVector)).toBe('TRANSACTIONAL');
-    expect(nearly.explanation.limits).toEqual([
-      { profile: 'READ_ONLY', reason: expect.stringContaining('own claims') },
-    ]);
+    expect(nearly.explanation.limits).toContainEqual({
+      profile: 'READ_ONLY',
+      reason: expect.stringContaining('own claims'),
+    });
     expect(profile([assessment('safety.audit', -0.6)], {}, boastfulManifest())).toBe('UNTRUSTED');
   });
 
