@@ -29,6 +29,8 @@ export class ChainKeys {
   readonly #trusted: KeySet;
   readonly #announced = new Map<string | undefined, Key[]>();
   readonly #retired: Set<string>;
+  /** Records come in runs under one id, and the caller may trust thousands of keys. */
+  #latest: { id: string; keys: Key[] } | undefined;
 
   constructor(trusted: KeySet, state?: RotationState) {
     this.#trusted = trusted;
@@ -38,6 +40,11 @@ export class ChainKeys {
 
   /** The keys that may have signed under an id, retired ones included. */
   candidates(id: string): Key[] {
+    if (this.#latest?.id !== id) this.#latest = { id, keys: this.#lookUp(id) };
+    return this.#latest.keys;
+  }
+
+  #lookUp(id: string): Key[] {
     const trusted = keysFor(this.#trusted, id, 'ES256');
     if (this.#announced.size === 0 || this.#isConfigured(id)) return trusted;
     return [...(this.#announced.get(id) ?? this.#announced.get(undefined) ?? []), ...trusted];
@@ -87,6 +94,7 @@ export class ChainKeys {
 
   /** The key that an id had before is kept, so that its use is reported as that of a retired key. */
   #announce(id: string | undefined, key: Key): void {
+    this.#latest = undefined;
     this.#announced.set(id, [key, ...(this.#announced.get(id) ?? []).slice(0, 1)]);
   }
 }

@@ -158,3 +158,11 @@ describe('a stream', () => {
     expect(codes(errors)).toEqual(['aborted']);
   });
 });
+
+it.each([
+  ['braces that never close', '{\n'.repeat(200_000)],
+  ['lines that are not JSON', '{x\n'.repeat(1_000_000)],
+])('gives up on %s at the limit of errors', async (_name, text) => {
+  const { errors, count } = await verify(`${lines[0]}\n${text}`, { keys, limits: { maxProblems: 5 } });
+  expect([errors.length, count]).toEqual([5, 7]);
+});
