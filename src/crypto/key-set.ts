@@ -4,15 +4,16 @@ import { anyObject, formatPath } from '../encoding/shape.js';
 import { problemsOf, refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
 import type { Algorithm } from './algorithms.js';
-import { importPublicKey, type Jwk, type Key, type KeyInput } from './keys.js';
+import { importPublicKey, isOneKey, type Jwk, type Key, type KeyInput } from './keys.js';
 
 /** A JSON Web Key Set (RFC 7517 section 5). */
 export interface Jwks {
   keys: readonly Jwk[];
 }
 
-/** Trusted public keys: a JWKS, or keys by id. */
-export type KeysInput = Jwks | Readonly<Record<string, KeyInput>>;
+/** Trusted public keys: a JWKS, keys by id, a list or one key. A key without an id answers to any. */
+export type KeysInput =
+  Jwks | Readonly<Record<string, KeyInput>> | ReadonlyMap<string, KeyInput> | readonly KeyInput[] | KeyInput;
 
 interface Member {
   id: string | undefined;
@@ -26,8 +27,12 @@ export type KeySet = readonly Member[];
 /** Bounds the signature checks that one token can cause. */
 const MAX_CANDIDATES = 16;
 
+function kidOf(key: unknown): string | undefined {
+  return isObject(key) && typeof key.kid === 'string' ? key.kid : undefined;
+}
+
 function readJwk(jwk: unknown, isPublished: boolean): Member {
-  const id = isObject(jwk) && typeof jwk.kid === 'string' ? jwk.kid : undefined;
+  const id = kidOf(jwk);
   if (!isObject(jwk)) return { id, unusable: 'It is not an object.' };
   if (isPublished && jwk.d !== undefined) {
     return { id, unusable: 'Its private half is published with it, so anyone can sign. The issuer must replace it.' };
@@ -40,22 +45,27 @@ function readJwk(jwk: unknown, isPublished: boolean): Member {
 }
 
 /** Reads an issuer's JWKS. One unusable key does not spoil the others. */
-export function readPublishedJwks(document: unknown): KeySet {
+export function readPublishedJwks(document: unknown, maxKeys = Infinity): KeySet {
   if (!isObject(document) || !Array.isArray(document.keys)) {
     refuse('malformed', 'The document is not a JWKS; expected an object with a "keys" array.');
+  }
+  if (document.keys.length > maxKeys) {
+    refuse('limit_exceeded', `The JWKS has ${document.keys.length} keys; expected at most ${maxKeys}.`);
   }
   return document.keys.map((jwk) => readJwk(jwk, true));
 }
 
-/** Reads a caller's {@link KeysInput}. A key that is named by id and cannot be used is the caller's mistake. */
+/** Reads a caller's {@link KeysInput}. Outside a JWKS, a key that cannot be used is the caller's mistake. */
 export function readKeysOption(value: unknown, name: string): KeySet {
-  const given = expectOption(anyObject, value, name);
-  if (Array.isArray(given.keys)) return given.keys.map((jwk) => readJwk(jwk, false));
-  if (typeof given.kty === 'string') return [readJwk(given, false)];
-  return Object.keys(given).map((id) => ({
+  const read = (key: unknown, id: string | undefined, path: (string | number)[]): Member => ({
     id,
-    key: parseOption(formatPath([id], name), () => importPublicKey(given[id])),
-  }));
+    key: parseOption(formatPath(path, name), () => importPublicKey(key)),
+  });
+  if (isOneKey(value)) return [read(value, kidOf(value), [])];
+  if (Array.isArray(value)) return value.map((key, index) => read(key, kidOf(key), [index]));
+  const given = expectOption(anyObject, value instanceof Map ? Object.fromEntries(value) : value, name);
+  if (Array.isArray(given.keys)) return given.keys.map((jwk) => readJwk(jwk, false));
+  return Object.keys(given).map((id) => read(given[id], id, [id]));
 }
 
 /** The keys that may have made a signature. Where the signature or a key has no id, the algorithm alone decides. */

@@ -1,8 +1,9 @@
-import { createPrivateKey, createPublicKey, type JsonWebKey, KeyObject } from 'node:crypto';
+import { createPrivateKey, createPublicKey, type JsonWebKey, KeyObject, type webcrypto } from 'node:crypto';
 import { fromAnyBase64, toBase64url, toHex } from '../encoding/base-n.js';
 import { BoundedMap } from '../encoding/bounded-map.js';
 import { isObject, ownMember } from '../encoding/json.js';
-import { AttestaryError, refuse } from '../problem/error.js';
+import { decodeText } from '../encoding/text.js';
+import { AttestaryError, attempt, refuse } from '../problem/error.js';
 import { quote, reasonOf } from '../problem/quote.js';
 import { type Algorithm, algorithmNamed, algorithmsOf } from './algorithms.js';
 
@@ -21,8 +22,8 @@ export interface Jwk {
   d?: string;
 }
 
-/** A JWK, PEM text (a key or a certificate), or a KeyObject. */
-export type KeyInput = Jwk | string | KeyObject;
+/** A JWK, PEM (a key or a certificate) as text or bytes, a KeyObject or a CryptoKey. */
+export type KeyInput = Jwk | string | Uint8Array | KeyObject | webcrypto.CryptoKey;
 
 /** A key that passed the checks of this module, and the algorithms that it may be used with. */
 export interface Key {
@@ -47,16 +48,14 @@ const SMALL_ORDER_Y = new Set([
 
 /** Importing costs more than a signature check. The cache goes by content, so no caller can affect another by it. */
 const byContent = new BoundedMap<string, Key>(1024);
-const byObject = new WeakMap<KeyObject, Key>();
+const publicByObject = new WeakMap<KeyObject, Key>();
+const privateByObject = new WeakMap<KeyObject, Key>();
 const MAX_CACHED_LENGTH = 8192;
 
 /** A key to verify with. Of a private key, the public half is taken. */
-export function importPublicKey(input: unknown): Key {
-  if (input instanceof KeyObject) {
-    const key = byObject.get(input) ?? vet(() => (input.type === 'private' ? createPublicKey(input) : input));
-    byObject.set(input, key);
-    return key;
-  }
+export function importPublicKey(given: unknown): Key {
+  const input = unwrap(given);
+  if (input instanceof KeyObject) return copyOf(input, publicByObject, copyPublicHalf);
   if (typeof input === 'string') {
     const create = (): KeyObject => createPublicKey(input.trim());
     return input.includes('PRIVATE KEY') ? vet(create) : cached(`PEM ${input}`, create);
@@ -69,14 +68,51 @@ export function importPublicKey(input: unknown): Key {
 }
 
 /** A key to sign with. */
-export function importPrivateKey(input: unknown): Key {
-  const key = vet(() => {
-    if (input instanceof KeyObject) return input;
-    if (typeof input === 'string') return createPrivateKey(input.trim());
-    return createPrivateKey({ key: input as JsonWebKey, format: 'jwk' });
-  });
-  if (key.object.type !== 'private') refuse('malformed', 'The key is a public one; signing needs the private key.');
+export function importPrivateKey(given: unknown): Key {
+  const input = unwrap(given);
+  if (input instanceof KeyObject) return copyOf(input, privateByObject, copyPrivateKey);
+  if (typeof input === 'string') return vet(() => createPrivateKey(input.trim()));
+  const key = vet(() => createPrivateKey({ key: input as JsonWebKey, format: 'jwk' }));
   return isObject(input) ? restrict(key, input, 'sign') : key;
+}
+
+/** Whether a value has the form of one key, as opposed to a collection of them. */
+export function isOneKey(value: unknown): boolean {
+  if (isObject(value)) return typeof value.kty === 'string';
+  return typeof value === 'string' || value instanceof Uint8Array || value instanceof KeyObject || isCryptoKey(value);
+}
+
+function isCryptoKey(value: unknown): value is webcrypto.CryptoKey {
+  return Object.prototype.toString.call(value) === '[object CryptoKey]';
+}
+
+function unwrap(given: unknown): unknown {
+  if (given instanceof Uint8Array) {
+    const text = attempt(() => decodeText(given));
+    return text?.includes('-----BEGIN ') ? text : given;
+  }
+  return isCryptoKey(given) ? KeyObject.from(given) : given;
+}
+
+/**
+ * A caller's KeyObject is copied by way of DER, and only the copy is looked into. Node 20 can deadlock when it reads
+ * the curve or the JWK of a generated key while the garbage collector frees the job that generated it.
+ */
+function copyOf(object: KeyObject, copies: WeakMap<KeyObject, Key>, copy: (object: KeyObject) => KeyObject): Key {
+  const key = copies.get(object) ?? vet(() => (object.type === 'secret' ? object : copy(object)));
+  copies.set(object, key);
+  return key;
+}
+
+function copyPublicHalf(object: KeyObject): KeyObject {
+  const form = { type: 'spki', format: 'der' } as const;
+  return createPublicKey({ ...form, key: (object.type === 'private' ? createPublicKey(object) : object).export(form) });
+}
+
+function copyPrivateKey(object: KeyObject): KeyObject {
+  if (object.type !== 'private') refuse('malformed', 'The key is a public one; signing needs the private key.');
+  const form = { type: 'pkcs8', format: 'der' } as const;
+  return createPrivateKey({ ...form, key: object.export(form) });
 }
 
 /** The public half as a JWK, with the members that define the key and no others. */

@@ -1,7 +1,7 @@
-import { createSecretKey, generateKeyPairSync } from 'node:crypto';
-import { describe, expect, it } from 'vitest';
-import { keysFor, readPublishedJwks } from '../../src/crypto/key-set.js';
-import { importPublicKey } from '../../src/crypto/keys.js';
+import { createSecretKey, generateKeyPairSync, webcrypto } from 'node:crypto';
+import { describe, expect, it, vi } from 'vitest';
+import { keysFor, readKeysOption, readPublishedJwks } from '../../src/crypto/key-set.js';
+import { importPrivateKey, importPublicKey } from '../../src/crypto/keys.js';
 import { verifyInPool, verifySignature } from '../../src/crypto/signature.js';
 import { signText } from '../support/bundle.js';
 import { keyPair } from '../support/keys.js';
@@ -25,6 +25,23 @@ describe('importPublicKey', () => {
     ]) {
       expect(importPublicKey(input).object.equals(pair.publicKey)).toBe(true);
     }
+  });
+
+  it('takes a CryptoKey, and PEM as bytes', async () => {
+    const curve = { name: 'ECDSA', namedCurve: 'P-256' };
+    const cryptoKey = await webcrypto.subtle.importKey('jwk', pair.jwk, curve, false, ['verify']);
+    for (const input of [cryptoKey, Buffer.from(pair.pem), Buffer.from(`\ufeff${pair.pem}`, 'utf16le')]) {
+      expect(importPublicKey(input).object.equals(pair.publicKey)).toBe(true);
+    }
+  });
+
+  it("never looks into a caller's KeyObject, which can deadlock Node 20", () => {
+    const { publicKey, privateKey } = keyPair('EdDSA');
+    const reads = [publicKey, privateKey].map((key) => vi.spyOn(key, 'asymmetricKeyDetails', 'get'));
+    expect(importPublicKey(publicKey).object).not.toBe(publicKey);
+    expect(importPrivateKey(privateKey).object).not.toBe(privateKey);
+    for (const read of reads) expect(read).not.toHaveBeenCalled();
+    expect(thrownBy(() => importPrivateKey(publicKey)).message).toMatch(/needs the private key/);
   });
 
   it('mends a coordinate with a zero byte added or missing', () => {
@@ -87,4 +104,22 @@ it.each([verifySignature, verifyInPool])('%o takes no key of another algorithm',
   expect(await check('ES256', key, data, signature)).toBe(false);
   expect(await check('ES256K', key, Buffer.from('y'), signature)).toBe(false);
   expect(await check('ES256K', key, data, signature.subarray(1))).toBe(false);
+});
+
+describe('the keys option', () => {
+  it.each([
+    ['one JWK', pair.jwk, 0],
+    ['a list', [ed.jwk, pair.jwk], 0],
+    ['a Map', new Map([['key-1', pair.pem]]), 0],
+    ['PEM', pair.pem, 1],
+    ['a KeyObject', pair.publicKey, 1],
+  ])('may be %s', (_name, keys, forOtherIds) => {
+    const set = readKeysOption(keys, 'keys');
+    expect(keysFor(set, 'key-1', 'ES256')).toHaveLength(1);
+    expect(keysFor(set, 'other', 'ES256')).toHaveLength(forOtherIds);
+  });
+
+  it.each(['secret', [7], { kty: 'oct', k: 'AAAA' }, 7])('throws on %j', (keys) => {
+    expect(() => readKeysOption(keys, 'keys')).toThrow(/Option keys/);
+  });
 });
