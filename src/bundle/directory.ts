@@ -13,6 +13,8 @@ export type PinnedIssuer = Omit<Issuer, 'types'> & { readonly types?: readonly s
 /** The terms on which one entry is checked. */
 export interface Signer {
   issuer: string;
+  /** Whose ids it uses up. A stranger's name is unsigned and has many spellings, so there it is the keys' origin. */
+  identity: string;
   jwks: string;
   /** False when the input chose `jwks`, under `allowUnknownIssuers`. */
   isPinned: boolean;
@@ -44,6 +46,7 @@ export class IssuerDirectory {
     const usual = subjectClaimsOf(entry.type);
     return {
       issuer,
+      identity: records ? issuer : new URL(pinned.jwks).origin,
       jwks: pinned.jwks,
       isPinned: records !== undefined,
       ttlSeconds: pinned.ttlSeconds ?? known?.ttlSeconds,
@@ -73,7 +76,12 @@ export class IssuerDirectory {
 
   #stranger({ issuer, type, jwks }: BundleEntry, allowUnknown: boolean): PinnedIssuer {
     if (!allowUnknown) {
-      refuse('issuer_untrusted', `${quote(issuer)} is not a trusted issuer. If you trust it, add it to issuers.`);
+      const remedy =
+        this === EMPTY_DIRECTORY
+          ? 'A trust option of another kind, such as keys, turns the built-in issuers off: ' +
+            'set as to "bundle" or give issuers. The JWKS of an issuer goes in documents.'
+          : 'If you trust it, add it to issuers.';
+      refuse('issuer_untrusted', `${quote(issuer)} is not a trusted issuer. ${remedy}`);
     }
     if (!hasSameOrigin(homeOf(issuer), jwks)) {
       refuse('issuer_untrusted', `The keys of ${quote(issuer)} must be on its own origin, not at ${quote(jwks)}.`);
@@ -81,11 +89,20 @@ export class IssuerDirectory {
     if (this.#configuredTypes.has(type)) {
       refuse('type_not_allowed', `${quote(type)} belongs to a configured issuer, and ${quote(issuer)} is not one.`);
     }
+    // Another spelling of a configured name would free that issuer's signatures from its types and its TTL.
+    const owner = this.issuers.find((known) =>
+      [homeOf(known.issuer), known.jwks].some((url) => hasSameOrigin(url, jwks)),
+    );
+    if (owner) {
+      refuse('issuer_untrusted', `${quote(issuer)} is on the origin of ${quote(owner.issuer)}; expected that name.`);
+    }
     return { issuer, jwks };
   }
 }
 
 export const KNOWN_DIRECTORY = new IssuerDirectory(knownIssuers);
+/** For a caller who named whom to trust for other kinds only. */
+export const EMPTY_DIRECTORY = new IssuerDirectory([]);
 
 function soleType(records: PinnedIssuer[]): string | undefined {
   const types = records.flatMap((record) => record.types ?? []);

@@ -1,3 +1,4 @@
+export { type Issuer, knownIssuers } from '../bundle/known-issuers.js';
 export type { Jwks, KeysInput } from '../crypto/key-set.js';
 export type { Jwk, KeyInput } from '../crypto/keys.js';
 export type { JsonObject, JsonValue } from '../encoding/json.js';

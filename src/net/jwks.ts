@@ -10,10 +10,19 @@ import type { Cached } from './document-cache.js';
 import type { DocumentType, Network } from './network.js';
 
 export const JWKS: DocumentType<KeySet> = {
-  read: readPublishedJwks,
+  read: (document) => readPublishedJwks(document),
   unavailable: 'key_unavailable',
   maxFreshMs: DAY,
   staleMs: DAY,
+};
+
+const MAX_STRANGER_KEYS = 100;
+
+/** A JWKS that the input named. Its origin is all that vouches for it, and each key costs an import. */
+const STRANGER_JWKS: DocumentType<KeySet> = {
+  ...JWKS,
+  read: (document) => readPublishedJwks(document, MAX_STRANGER_KEYS),
+  staysOnOrigin: true,
 };
 
 export interface KeyQuery {
@@ -33,7 +42,8 @@ export interface FoundKeys {
 
 /** The keys of a JWKS that may have made a signature. An unknown kid causes one refetch, in case of a rotation. */
 export async function fetchKeys(network: Network, { url, source, kid, algorithm }: KeyQuery): Promise<FoundKeys> {
-  const cached = await network.load(url, JWKS, source, (set) => keysFor(set, kid, algorithm).length > 0);
+  const type = source === 'input' ? STRANGER_JWKS : JWKS;
+  const cached = await network.load(url, type, source, (set) => keysFor(set, kid, algorithm).length > 0);
   const keys = keysFor(cached.value, kid, algorithm);
   if (keys.length > 0) return { keys, set: cached.value, warnings: staleWarnings(cached) };
   const message = explainMissingKey(cached.value, kid, algorithm, quote(url));

@@ -28,6 +28,8 @@ export interface DocumentType<T> {
   /** How long after that it may be used while its host is down. */
   staleMs: number;
   maxBytes?: number;
+  /** Refuses a redirect to another origin. */
+  staysOnOrigin?: boolean;
 }
 
 function getOrCreate<K, V>(
@@ -121,8 +123,9 @@ export class Network {
     // Offline skips the cache too, or the verdict would depend on what earlier calls happened to fetch.
     this.#checkOnline(url, type.unavailable);
     const fetchDocument = async (shared: AbortSignal): Promise<Fetched<T>> => {
-      const { maxBytes, unavailable } = type;
-      return readAnswer(url, type, await request(url, { source, maxBytes, unavailable, fetch, signal: shared }));
+      const { maxBytes, unavailable, staysOnOrigin } = type;
+      const options = { source, maxBytes, unavailable, staysOnOrigin, fetch, signal: shared };
+      return readAnswer(url, type, await request(url, options));
     };
     try {
       return await this.#caches

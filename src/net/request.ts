@@ -1,5 +1,5 @@
 import { SECOND } from '../encoding/time.js';
-import { AttestaryError } from '../problem/error.js';
+import { AttestaryError, refuse } from '../problem/error.js';
 import { couldNotCheck, type ProblemCode } from '../problem/problem.js';
 import { quote, reasonOf } from '../problem/quote.js';
 import { checkUrl, type UrlSource } from './address.js';
@@ -18,6 +18,8 @@ export interface RequestOptions {
   body?: string | Uint8Array;
   headers?: Record<string, string>;
   maxBytes?: number;
+  /** Refuses a redirect to another origin, by which an open redirect would speak for its host. */
+  staysOnOrigin?: boolean;
   /** For everything: connecting, redirects and the body. */
   deadlineMs?: number;
   fetch?: Fetch;
@@ -81,7 +83,11 @@ async function follow(start: string, options: RequestOptions, signal: AbortSigna
     const location = reply.header('location');
     // Only 307 and 308 ask for a POST to be sent again.
     if (!location || !REDIRECTS.has(reply.status) || (method === 'POST' && reply.status < 307)) return answer;
-    url = checkUrl(location, source, url);
+    const next = checkUrl(location, source, url);
+    if (options.staysOnOrigin && next.origin !== url.origin) {
+      refuse('url_refused', `${quote(start)} redirects to ${quote(next.origin)}; expected it to stay on its origin.`);
+    }
+    url = next;
   }
   throw new Error(`more than ${MAX_REDIRECTS} redirects`);
 }

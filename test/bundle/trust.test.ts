@@ -1,6 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { knownIssuers } from '../../src/exports/bundle.js';
-import { createVerifier, verify } from '../../src/exports/index.js';
+import { createVerifier, knownIssuers, verify } from '../../src/exports/index.js';
 import { bundleOf, insumerIssuer, iso, MINUTE, NOW, seconds, testIssuer, WALLET } from '../support/bundle.js';
 import { keyPair } from '../support/keys.js';
 import { codes } from '../support/problems.js';
@@ -55,7 +54,9 @@ describe('the known issuers', () => {
     const insumer = insumerIssuer();
     const entry = insumer.jws(fresh);
     const keys = { k: keyPair().jwk };
-    expect(await errorsOf(entry, builtIn(insumer, { keys }))).toEqual(['issuer_untrusted']);
+    expect((await verify(bundleOf(entry), builtIn(insumer, { keys }))).errors).toMatchObject([
+      { code: 'issuer_untrusted', message: expect.stringMatching(/turns the built-in issuers off/) },
+    ]);
     expect(await errorsOf(entry, builtIn(insumer, { issuers: [], as: 'bundle' }))).toEqual(['issuer_untrusted']);
     for (const asked of [
       { as: 'bundle' },
@@ -144,6 +145,29 @@ describe('allowUnknownIssuers', () => {
     const entry = stranger.jws(fresh, { type: 'wallet_state' });
     expect(await errorsOf(entry, options)).toEqual(['type_not_allowed']);
     expect(await errorsOf(entry, { ...options, keys: {} })).toEqual(['type_not_allowed']);
+  });
+
+  it.each(['https://RNWY.com', 'https://rnwy.com:443', 'https://rnwy.com/kyc', 'did:web:rnwy.com'])(
+    'never takes a configured issuer for a stranger, under the name %s',
+    async (issuer) => {
+      const rnwy = testIssuer({ issuer, jwks: 'https://rnwy.com/.well-known/jwks.json' });
+      expect(await errorsOf(rnwy.jws(fresh), { ...options, documents: rnwy.documents })).toEqual(['issuer_untrusted']);
+    },
+  );
+
+  it('sees a replay under another spelling of its name', async () => {
+    const verifier = createVerifier({ ...options, replay: true });
+    const send = async (issuer) => codes((await verifier.verify(bundleOf(stranger.jws(fresh, { issuer })))).errors);
+    expect(await send('https://stranger.example')).toEqual([]);
+    for (const name of ['https://STRANGER.example', 'https://stranger.example/a', 'did:web:stranger.example']) {
+      expect(await send(name)).toEqual(['replayed']);
+    }
+  });
+
+  it('takes no more than 100 keys from it', async () => {
+    const withKeys = (count) => ({ [stranger.record.jwks]: { keys: Array(count).fill(stranger.pair.jwk) } });
+    expect(await errorsOf(stranger.jws(fresh), { ...options, documents: withKeys(100) })).toEqual([]);
+    expect(await errorsOf(stranger.jws(fresh), { ...options, documents: withKeys(101) })).toEqual(['key_unavailable']);
   });
 
   it('holds its URL to the address rule', async () => {

@@ -176,6 +176,22 @@ describe('the client', () => {
     server.handler = redirects(1, `${server.origin}/inner`);
     const result = await check(0, stranger, { allowUnknownIssuers: true, fetch: server.fetch });
     expect([codes(result.errors), server.requests.length]).toEqual([['url_refused'], 1]);
+    expect(result.errors[0].message).toMatch(/not a public address/);
+  });
+
+  it.each([
+    ['/next', []],
+    ['https://elsewhere.example/keys', ['url_refused']],
+  ])("holds a stranger's keys to its own origin through a redirect to %s", async (location, expected) => {
+    const stranger = testIssuer({ issuer: 'https://stranger.example', type: 'other', pair: issuer.pair });
+    server.handler = redirects(1, location);
+    const result = await check(0, stranger, { allowUnknownIssuers: true, fetch: server.fetch });
+    expect(codes(result.errors)).toEqual(expected);
+  });
+
+  it("follows a configured issuer's redirect to another origin", async () => {
+    server.handler = redirects(1, 'https://elsewhere.example/keys');
+    expect((await check(0, issuer, { fetch: server.fetch })).errors).toEqual([]);
   });
 
   it('checks the address that a name from input resolves to', async () => {

@@ -1,5 +1,5 @@
 import { entriesOf } from '../../../bundle/bundle.js';
-import { IssuerDirectory, KNOWN_DIRECTORY } from '../../../bundle/directory.js';
+import { EMPTY_DIRECTORY, type IssuerDirectory, KNOWN_DIRECTORY } from '../../../bundle/directory.js';
 import { type BundleResult, judgeBundle } from '../../../bundle/result.js';
 import { childSpans, memberSpan, type Span } from '../../../encoding/json-text.js';
 import { JWKS } from '../../../net/jwks.js';
@@ -10,8 +10,6 @@ import type { Context } from '../../kind.js';
 import { replayed } from '../../replay.js';
 import type { BundleSettings } from './settings.js';
 import { type CheckedEntry, refusedEntry, verifyEntry } from './verify-entry.js';
-
-const NOBODY = new IssuerDirectory([]);
 
 export async function verifyBundle(input: ObjectInput, context: Context<BundleSettings>): Promise<BundleResult> {
   const entries = entriesOf(documentOf(input, context.limits), context.limits);
@@ -35,7 +33,9 @@ function directoryOf({ settings, hasTrustOption, isNested }: Context<BundleSetti
   if (settings.issuers) return settings.issuers;
   const wantsBundles = settings.as === 'bundle' || settings.as === 'manifest' || isNested;
   const hasBundleOption = settings.requiredTypes || settings.require || settings.conditions;
-  return !hasTrustOption || wantsBundles || hasBundleOption || settings.allowUnknownIssuers ? KNOWN_DIRECTORY : NOBODY;
+  return !hasTrustOption || wantsBundles || hasBundleOption || settings.allowUnknownIssuers
+    ? KNOWN_DIRECTORY
+    : EMPTY_DIRECTORY;
 }
 
 function requiredTypesOf({ requiredTypes = [], require, conditions }: BundleSettings): string[] {

@@ -115,10 +115,10 @@ function checkClaims(type: string, claims: JsonObject, { conditions, require }: 
   if (test) checkRequirement(type, claims, test);
 }
 
-function replayIdOf({ issuer }: Signer, { claims, bytes }: SignedContent, { latestExpiry }: Lifetime): ReplayId {
+function replayIdOf({ identity }: Signer, { claims, bytes }: SignedContent, { latestExpiry }: Lifetime): ReplayId {
   const id = [claims.jti, claims.id].find((named) => typeof named === 'string' && named !== '');
   return {
-    id: replayId(issuer, typeof id === 'string' ? id : bytes),
+    id: replayId(identity, typeof id === 'string' ? id : bytes),
     expiresAt: latestExpiry === undefined ? undefined : latestExpiry + REPLAY_MARGIN_MS,
   };
 }
