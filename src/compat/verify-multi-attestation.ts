@@ -1,7 +1,7 @@
 import { IssuerDirectory, type PinnedIssuer } from '../bundle/directory.js';
 import { issuerName, knownIssuers } from '../bundle/known-issuers.js';
 import type { AttestationResult, BundleResult } from '../bundle/result.js';
-import { expectOption } from '../encoding/option.js';
+import { expectOption, withInherited } from '../encoding/option.js';
 import {
   anything,
   arrayOf,
@@ -75,7 +75,8 @@ export async function verifyMultiAttestation(
   payload: unknown,
   options: MultiAttestationOptions = {},
 ): Promise<MultiAttestationResult> {
-  const { checkExpiry, trustedIssuers, allowUnpinnedIssuers, ...passedOn } = expectOption(compatOptions, options);
+  const given = expectOption(compatOptions, withInherited(options));
+  const { checkExpiry, trustedIssuers, allowUnpinnedIssuers, ...passedOn } = given;
   const settings = readOptions({ ...passedOn, as: 'bundle', allowUnknownIssuers: allowUnpinnedIssuers });
   const now = settings.now ?? Date.now();
   const issuers = trustedIssuers ? directoryWith(trustedIssuers) : undefined;

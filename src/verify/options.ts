@@ -1,4 +1,4 @@
-import { expectOption } from '../encoding/option.js';
+import { expectOption, withInherited } from '../encoding/option.js';
 import { anyObject, oneOf } from '../encoding/shape.js';
 import { OptionError } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
@@ -15,9 +15,8 @@ const READERS = new Map<string, OptionReader>([
 /** Checks and prepares options. One that is `undefined` counts as not given, so it cannot lift a policy of `base`. */
 export function readOptions(options: unknown, base: Settings = {}): Settings {
   if (options === undefined) return base;
-  const given = expectOption(anyObject, options);
+  const given = expectOption(anyObject, withInherited(options));
   const settings: Record<string, unknown> = { ...base };
-  // for…in, because a policy that the options inherit must not be ignored.
   for (const name in given) {
     const read = READERS.get(name) ?? refuseUnknown(name);
     if (given[name] !== undefined) settings[name] = read(given[name], name);

@@ -32,6 +32,11 @@ describe('verifyMultiAttestation', () => {
     });
   });
 
+  it('holds an option that is inherited', async () => {
+    const inherited = Object.assign(Object.create({ requiredTypes: ['kyc'] }), options);
+    expect((await verifyMultiAttestation(bundleOf(insumer.jws(fresh)), inherited)).valid).toBe(false);
+  });
+
   it('refuses an empty bundle', async () => {
     expect(await run([])).toMatchObject({ valid: false, summary: { total: 0 } });
   });

@@ -66,6 +66,7 @@ describe('a bad option', () => {
     [{ as: 'token' }, /Option as/],
     [{ now: new Date(NaN) }, /now/],
     [{ now: '2026-01-01' }, /now/],
+    [{ now: seconds() }, /now.*not seconds/],
     [{ subject: '' }, /subject/],
     [{ subject: [] }, /subject/],
     [{ subject: null }, /subject/],
@@ -93,6 +94,22 @@ describe('a policy is never ignored', () => {
 
   it('gives the kind that as names, even for other input', async () => {
     expect(await verify(entry.sig, { as: 'bundle' })).toMatchObject({ kind: 'bundle', attestations: [], missing: [] });
+  });
+
+  it('holds when it is written as a class', async () => {
+    class Options {
+      get subject() {
+        return 'b';
+      }
+    }
+    class Tests {
+      kyc() {
+        return false;
+      }
+    }
+    const errorsOf = async (options) => codes((await verify(bundleOf(entry), options)).errors);
+    expect(await errorsOf(Object.assign(new Options(), issuer.options))).toEqual(['subject_mismatch']);
+    expect(await errorsOf({ ...issuer.options, require: new Tests() })).toContain('requirement_not_met');
   });
 
   it('holds when it is inherited, or overridden with undefined', async () => {

@@ -2,7 +2,7 @@ import type { RequirementTest } from '../../../bundle/claim-checks.js';
 import type { WalletCondition } from '../../../bundle/conditions.js';
 import { readIssuersOption } from '../../../bundle/directory.js';
 import { copyJson } from '../../../encoding/json-copy.js';
-import { expectOption, parseOption } from '../../../encoding/option.js';
+import { expectOption, parseOption, withInherited } from '../../../encoding/option.js';
 import {
   anyObject,
   arrayOf,
@@ -25,7 +25,7 @@ export const bundleReaders = {
     ...expectOption(arrayOf(nonEmptyString), value, name),
   ],
   require: (value: unknown, name: string): ReadonlyMap<string, RequirementTest> =>
-    new Map(Object.entries(expectOption(recordOf(callable<RequirementTest>()), value, name))),
+    new Map(Object.entries(expectOption(recordOf(callable<RequirementTest>()), withInherited(value), name))),
   conditions: (value: unknown, name: string): readonly WalletCondition[] =>
     parseOption(name, () => copyJson(expectOption(conditions, value, name)) as WalletCondition[]),
 };
