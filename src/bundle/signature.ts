@@ -5,7 +5,7 @@ import { checkSignatureForm, type SignatureCheck } from '../crypto/signature.js'
 import { fromAnyBase64 } from '../encoding/base-n.js';
 import { canonicalize, equalJson } from '../encoding/jcs.js';
 import { type JsonObject, ownMember } from '../encoding/json.js';
-import { withoutWhiteSpace } from '../encoding/json-text.js';
+import { mapOutsideStrings, withoutWhiteSpace } from '../encoding/json-text.js';
 import type { Limits } from '../encoding/limits.js';
 import { looksMisdecoded } from '../encoding/text.js';
 import { hasJwsForm, type Jws, jwsClaims, parseJws } from '../jose/parse-jws.js';
@@ -96,17 +96,24 @@ function* signingInputs({ kid, signed }: RawSeal, context: SealContext): Generat
   // Parsing moves integer-like keys to the front, and forgets how numbers and escapes were spelt.
   const received = context.signedText();
   if (!received) return;
-  yield { prefix: '', json: withoutWhiteSpace(received) };
+  const compact = withoutWhiteSpace(received);
+  yield { prefix: '', json: compact };
+  // Python's json.dumps, whatever indentation the bundle was saved with afterwards.
+  yield { prefix: '', json: mapOutsideStrings(compact, (between) => between.replace(/[,:]/g, '$& ')) };
   yield { prefix: '', json: received.trim() };
 }
 
 function likelyCause(signed: JsonObject): string {
-  if (looksMisdecoded(JSON.stringify(signed))) {
+  const text = JSON.stringify(signed);
+  if (looksMisdecoded(text)) {
     return 'The signed text looks as if it was read or saved in a legacy code page. Get it again, and keep it as UTF-8.';
   }
+  // A code page writes "?" for a character that it lacks, and other code pages leave marks of their own.
+  const codePage = /[^ -~]|\?/.test(text) ? 'a legacy code page changed its characters, ' : '';
   return (
-    'Either signed was changed or another key signed it, or it is no longer spelt as it was signed: storage reordered ' +
-    "its keys, or the signer used Python's json.dumps. Pass the bundle as the text received; attestary check finds the cause."
+    'Either signed was changed or another key signed it, or it is no longer spelt as it was signed: ' +
+    `${codePage}storage reordered its keys, ` +
+    "or the signer used Python's json.dumps. Pass the bundle as the text received; attestary check finds the cause."
   );
 }
 

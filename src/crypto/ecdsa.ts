@@ -14,6 +14,8 @@ import { quote } from '../problem/quote.js';
 
 /** The bytes in a P-521 scalar, the largest. */
 const MAX_SIZE = 66;
+/** The lengths of whole signatures. No supported curve has a scalar of one of them. */
+const WHOLE_SIZES = [64, 96, 132];
 
 /**
  * Rewrites an ECDSA signature from r‖s (IEEE P1363, as in JWS and COSE) to DER (as in X.509 and OpenSSL).
@@ -36,7 +38,8 @@ export function p1363ToDer(signature: Uint8Array): Uint8Array {
 /**
  * Rewrites an ECDSA signature from strict DER to r‖s.
  *
- * @param size The bytes in each of r and s: 32 for P-256 and secp256k1, 48 for P-384, 66 for P-521.
+ * @param size The bytes in each of r and s: 32 for P-256 and secp256k1, 48 for P-384, 66 for P-521. The length
+ * of the whole signature (64, 96 or 132) says the same.
  *
  * @example
  * ```js
@@ -46,6 +49,7 @@ export function p1363ToDer(signature: Uint8Array): Uint8Array {
  * ```
  */
 export function derToP1363(der: Uint8Array, size: number): Uint8Array {
+  if (WHOLE_SIZES.includes(size)) return derToP1363(der, size / 2);
   expectOption(integerIn(1, MAX_SIZE), size, 'size');
   if (!(der instanceof Uint8Array)) refuse('malformed', `The signature is ${quote(der)}; expected bytes.`);
   const integers = readDerElements(derContent(readDer(der), SEQUENCE)).map(derUnsigned);

@@ -30,6 +30,8 @@ describe('a bundle as people save it', () => {
     ['saved as Windows-1252', Buffer.from(text, 'latin1')],
     ['saved as Windows-1252 and read as UTF-8', Buffer.from(text, 'latin1').toString()],
     ['read as Windows-1252', Buffer.from(text).toString('latin1')],
+    ['saved in a code page that lacks its characters', text.replace(/[é½]/g, '?')],
+    ['read as a Windows console does', text.replace('é', '├⌐').replace('½', '┬╜')],
   ])('names the cause when it was %s', async (_name, saved) => {
     const { valid, errors } = await verify(saved, issuer.options);
     expect([valid, errors[0].message]).toEqual([false, expect.stringMatching(/legacy code page/)]);

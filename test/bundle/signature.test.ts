@@ -34,7 +34,8 @@ describe('a raw signature', () => {
   it.each([
     ['integer-like keys', `{"b":1,"10":2,"2":3,"iat":${seconds()}}`, true],
     ['escapes and 1.0', `{"name":"Zo\\u00eb","score":1.0,"iat":${seconds()}}`, true],
-    ["Python's separators", `{"name": "Zo\\u00eb", "iat": ${seconds()}}`, false],
+    ["Python's separators", `{"name": "Zo\\u00eb", "iat": ${seconds()}}`, true],
+    ['spaces of its own', `{ "name" : "Zoë", "iat" : ${seconds()} }`, false],
   ])('may be over the text as received: %s', async (_name, text, survivesIndenting) => {
     const bundle = JSON.stringify(bundleOf(issuer.jws(signed), issuer.raw('HERE', {}, text)), null, 2);
     const asText = await verify(bundle.replace('"HERE"', text), issuer.options);
@@ -48,6 +49,11 @@ describe('a raw signature', () => {
       code: 'signature_invalid',
       message: expect.stringMatching(/json\.dumps/),
     });
+  });
+
+  it('gives the claims as they were signed, not as the entry spells them', async () => {
+    const entry = issuer.raw(signed, {}, sortedJson(signed));
+    expect(JSON.stringify((await check(entry)).claims)).toBe(sortedJson(signed));
   });
 
   it('is refused after a change, and gives no claims', async () => {

@@ -18,6 +18,7 @@ it.each([
     const raw = derToP1363(der, size);
     expect(verify('sha256', data, { key: publicKey, dsaEncoding: 'ieee-p1363' }, raw)).toBe(true);
     expect(p1363ToDer(raw)).toEqual(der);
+    expect(derToP1363(der, 2 * size)).toEqual(raw);
   }
 });
 
