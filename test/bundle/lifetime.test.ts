@@ -48,6 +48,13 @@ describe('the end of an entry', () => {
     expect((await check(insumerIssuer(), claims, iso(HOUR))).expiresAt).toBe(iso(5 * MINUTE));
   });
 
+  it('comes sooner still for a delegation where the TTL is shorter', async () => {
+    const claims = { attestedAt: iso(), results: [{ type: 'erc7710_delegation' }] };
+    const withTtl = (ttlSeconds) => check(testIssuer({ type: 'wallet_state', ttlSeconds }), claims);
+    expect((await withTtl(3600)).expiresAt).toBe(iso(5 * MINUTE));
+    expect((await withTtl(60)).expiresAt).toBe(iso(MINUTE));
+  });
+
   it('is told apart from an outage', async () => {
     const down = { documents: {} };
     expect(codes((await check(hourly, { iat: seconds(-2 * HOUR) }, undefined, down)).errors)).toEqual(['expired']);
@@ -61,6 +68,10 @@ describe('the signed time', () => {
   it.each(['iat', 'nbf', 'timestamp'])('%s may be ahead by the skew and no more', async (name) => {
     expect((await check(hourly, { [name]: seconds(5 * MINUTE) })).status).toBe('verified');
     expect(codes((await check(hourly, { [name]: seconds(5 * MINUTE) + 1 })).errors)).toEqual(['not_yet_valid']);
+  });
+
+  it.each(['nbf', 'timestamp'])('%s may not be ahead behind an iat that is not', async (name) => {
+    expect(codes((await check(hourly, { iat: seconds(), [name]: seconds(HOUR) })).errors)).toEqual(['not_yet_valid']);
   });
 
   it('may be absent, with a warning', async () => {

@@ -160,10 +160,17 @@ describe('wallet conditions', () => {
   it.each([
     ['another threshold', [{ ...usdc, threshold: 1000 }, nft]],
     ['another nested value', [usdc, { ...nft, filter: { id: 6 } }]],
+    ['another hash', [hashOf('other'), nft]],
     ['fewer', [usdc]],
     ['more', [usdc, nft, { type: 'other' }]],
   ])('do not match %s', async (_name, conditions) => {
     expect(await errorsOf(both, { conditions })).toEqual(refused);
+  });
+
+  it('match a result that gives its hash alone', async () => {
+    const hashed = attest([{ conditionHash: conditionResult(usdc).conditionHash }]);
+    expect(await errorsOf(hashed, { conditions: [usdc] })).toEqual([]);
+    expect(await errorsOf(hashed, { conditions: [nft] })).toEqual(refused);
   });
 
   it('are not met by an entry without results, or by no entry', async () => {

@@ -58,6 +58,19 @@ describe('replay detection', () => {
     expect(await check([extended], { now: NOW + 23 * 60 * MINUTE })).toEqual(['replayed']);
   });
 
+  it('remembers an id while its other form, which ends a second later, is alive', async () => {
+    const check = checker();
+    expect(await check([insumer.raw({ id: 'A', attestedAt: iso() })])).toEqual([]);
+    const token = insumer.jws({ jti: 'A', exp: seconds(30 * MINUTE) + 1 });
+    expect(await check([token], { now: NOW + 30 * MINUTE })).toEqual(['replayed']);
+  });
+
+  it('never forgets an entry that never ends', async () => {
+    const check = checker();
+    expect(await check([issuer.jws({ jti: 'A' })])).toEqual([]);
+    expect(await check([issuer.jws({ jti: 'A' })], { now: 2 * NOW })).toEqual(['replayed']);
+  });
+
   it('accepts one of many concurrent calls, across verifiers that share a store', async () => {
     const store = memoryStore();
     const entry = issuer.jws(claims('A'));

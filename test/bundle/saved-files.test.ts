@@ -20,6 +20,13 @@ describe('a bundle as people save it', () => {
     ['escapes for all but ASCII', () => text.replace('é', '\\u00e9').replace('½', '\\u00bd')],
     ['an ArrayBuffer', () => new TextEncoder().encode(text).buffer],
     ['a stream of single bytes', () => Readable.from([...Buffer.from(text)].map((byte) => Buffer.of(byte)))],
+    [
+      'a stream that reuses its buffer',
+      function* () {
+        const buffer = Buffer.alloc(1);
+        for (const byte of Buffer.from(text)) yield buffer.fill(byte);
+      },
+    ],
   ])('gives the same result with %s', async (_name, save) => {
     const expected = await verify(bundle, issuer.options);
     expect(expected.valid).toBe(true);

@@ -67,6 +67,26 @@ describe('the known issuers', () => {
     }
   });
 
+  it('name their subject in their own claims only', async () => {
+    const signer = testIssuer({ issuer: 'https://api.thoughtproof.ai', type: 'reasoning_integrity' });
+    expect(await errorsOf(signer.jws(fresh), builtIn(signer, { subject: WALLET }))).toEqual(['subject_unsigned']);
+  });
+
+  it('takes an RNWY kid of no known type only where RNWY is trusted for one type', async () => {
+    const rnwy = testIssuer({ issuer: 'https://rnwy.com', type: 'mcp_trust', kid: 'new' });
+    expect(await errorsOf(rnwy.jws(fresh), builtIn(rnwy))).toEqual(['type_not_allowed']);
+    expect(await errorsOf(rnwy.jws(fresh), rnwy.options)).toEqual([]);
+  });
+
+  it('suspects no relabelling where the RNWY kid is signed, or has a key of its own', async () => {
+    const mcp = testIssuer({ issuer: 'https://rnwy.com', type: 'mcp_trust', kid: 'rnwy-mcp-v1' });
+    const beside = (jwk) =>
+      builtIn({ documents: { [mcp.record.jwks]: { keys: [mcp.pair.jwk, { ...jwk, kid: 'rnwy-trust-v1' }] } } });
+    const claims = { owner: WALLET, attestedAt: iso() };
+    expect(await errorsOf(mcp.jws(claims), beside(mcp.pair.jwk))).toEqual([]);
+    expect(await errorsOf(mcp.raw(claims), beside(keyPair().jwk))).toEqual([]);
+  });
+
   it('tells RNWY types apart when one key is published under several kids', async () => {
     const pair = keyPair();
     const trust = testIssuer({ issuer: 'https://rnwy.com', type: 'behavioral_trust', kid: 'rnwy-trust-v1', pair });
@@ -140,6 +160,11 @@ describe('allowUnknownIssuers', () => {
       expect(await errorsOf(stranger.jws(fresh, { issuer }), options)).toEqual(['issuer_untrusted']);
     },
   );
+
+  it.each(['http://stranger.example', 'stranger'])('refuses %s, though its keys are there too', async (issuer) => {
+    const plain = testIssuer({ issuer });
+    expect(await errorsOf(plain.jws(fresh), { ...options, documents: plain.documents })).toEqual(['issuer_untrusted']);
+  });
 
   it('never lets it fill a configured type', async () => {
     const entry = stranger.jws(fresh, { type: 'wallet_state' });

@@ -69,6 +69,10 @@ describe('importPublicKey', () => {
     ['key_ops without verify', () => ({ ...pair.jwk, key_ops: ['deriveKey'] })],
     ['the alg of another curve', () => ({ ...pair.jwk, alg: 'ES384' })],
     ["Ed25519's neutral point", () => ({ ...ed.jwk, x: encode(Buffer.from('01'.padEnd(64, '0'), 'hex')) })],
+    [
+      'a small-order point with its sign set',
+      () => ({ ...ed.jwk, x: encode(Buffer.from('80'.padStart(64, '0'), 'hex')) }),
+    ],
   ])('refuses %s', (_name, input) => {
     expect(thrownBy(() => importPublicKey(input())).code).toBe('algorithm_unsupported');
   });

@@ -1,10 +1,12 @@
-import { createHmac } from 'node:crypto';
+import { constants, createHmac, sign } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
+import { DEFAULT_LIMITS } from '../../src/encoding/limits.js';
 import { createVerifier, verify } from '../../src/exports/index.js';
 import { signJws } from '../../src/exports/jws.js';
+import { parseJws } from '../../src/jose/parse-jws.js';
 import { NOW, seconds, signText, signToken, WALLET } from '../support/bundle.js';
 import { keyPair } from '../support/keys.js';
-import { codes } from '../support/problems.js';
+import { codes, thrownBy } from '../support/problems.js';
 import { describeVectors, vectorJson } from '../support/vectors.js';
 
 const pair = keyPair();
@@ -102,6 +104,13 @@ describe('the kind jws', () => {
     expect(await errorsOf(signToken('text', pair), { subject: 'other' })).toEqual(['subject_unsigned']);
   });
 
+  it("lets no signer use up another's id", async () => {
+    const other = keyPair('ES256', 'key-2');
+    const verifier = createVerifier({ keys: [pair.jwk, other.jwk], replay: true });
+    for (const signer of [pair, other])
+      expect((await verifier.verify(signToken({ jti: 'a' }, signer))).valid).toBe(true);
+  });
+
   it('accepts a token once, however it is signed again', async () => {
     const verifier = createVerifier({ ...options, replay: true });
     const outcomes = [];
@@ -116,5 +125,35 @@ it('signJws refuses an algorithm that the key cannot make, and a header cannot o
   expect(() => signJws({}, { key: pair.privateKey, alg: 'ES384' })).toThrow(/signs ES256/);
   expect((await verify(signJws({}, { key: pair.privateKey, header: { alg: 'none' } }), options)).header.alg).toBe(
     'ES256',
+  );
+});
+
+describe('a PS256 signature', () => {
+  const rsa = keyPair('PS256');
+  const token = signToken({}, pair, { alg: 'PS256' });
+  const signPss = (input, saltLength = 32) =>
+    sign('sha256', Buffer.from(input), { key: rsa.privateKey, padding: constants.RSA_PKCS1_PSS_PADDING, saltLength });
+  const errorsWith = (make) => errorsOf(withSignature(token, make), { keys: rsa.jwk });
+
+  it('has a salt as long as its hash', async () => {
+    expect(await errorsWith(signPss)).toEqual([]);
+    expect(await errorsWith((input) => signPss(input, 0))).toEqual(['signature_invalid']);
+  });
+
+  it('keeps its leading zero, which OpenSSL would do without', async () => {
+    const shortened = (input) => {
+      for (;;) {
+        const signature = signPss(input);
+        if (signature[0] === 0) return signature.subarray(1);
+      }
+    };
+    expect(await errorsWith(shortened)).toEqual(['signature_invalid']);
+  });
+});
+
+it('a token is held to maxBytes as a whole', () => {
+  const token = signToken({}, pair);
+  expect(thrownBy(() => parseJws(token, { ...DEFAULT_LIMITS, maxBytes: token.length - 1 })).code).toBe(
+    'limit_exceeded',
   );
 });

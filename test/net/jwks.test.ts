@@ -1,7 +1,9 @@
 /** The client and its cache, through verify() and node:https, against a real server on loopback. */
 import https from 'node:https';
-import { afterEach, beforeEach, describe, expect, it } from 'vitest';
+import { afterEach, beforeEach, describe, expect, it, vi } from 'vitest';
 import { createVerifier, verify } from '../../src/exports/index.js';
+import { JWKS } from '../../src/net/jwks.js';
+import { Network, NetworkCaches } from '../../src/net/network.js';
 import { sendWithHttps } from '../../src/net/transport.js';
 import { bundleOf, MINUTE, NOW, seconds, testIssuer } from '../support/bundle.js';
 import { httpsServer, loopbackCredentials, sendJson } from '../support/https-server.js';
@@ -32,7 +34,10 @@ beforeEach(async () => {
   verifier = createVerifier({ issuers: [issuer.record], now: NOW });
 });
 
-afterEach(() => server.close());
+afterEach(() => {
+  vi.useRealTimers();
+  return server.close();
+});
 
 describe('the key cache', () => {
   it('makes one request for 200 concurrent calls', async () => {
@@ -72,6 +77,29 @@ describe('the key cache', () => {
     expect(server.requests).toHaveLength(1);
     await check(life);
     expect(server.requests).toHaveLength(2);
+  });
+
+  it('says "could not check" of an unknown kid only when it did not look', async () => {
+    const isRetryable = async () => (await check(0, signerFor('new'))).errors[0].retryable;
+    await check();
+    expect([await isRetryable(), await isRetryable()]).toEqual([undefined, true]);
+  });
+
+  it("lets keys lapse by the machine's clock when now stands still", async () => {
+    await check();
+    vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + HOUR });
+    await check();
+    expect(server.requests).toHaveLength(2);
+  });
+
+  it('lets no URL from input crowd out a configured one', async () => {
+    const asked = [];
+    const fetch = async (url) => asked.push(url) && Response.json({ keys: [] });
+    const network = new Network(new NetworkCaches(), { fetch }, NOW);
+    await network.load('https://issuer.example/', JWKS, 'configuration');
+    for (let n = 0; n < 1024; n++) await network.load(`https://stranger.example/${n}`, JWKS, 'input');
+    await network.load('https://issuer.example/', JWKS, 'configuration');
+    expect(asked).toHaveLength(1025);
   });
 
   it('serves the last keys through an outage, with a warning, for a day', async () => {
@@ -199,5 +227,13 @@ describe('the client', () => {
     const exchange = { url, method: 'GET', headers: {}, signal: new AbortController().signal };
     await expect(sendWithHttps({ ...exchange, source: 'input' })).rejects.toMatchObject({ code: 'url_refused' });
     expect(server.requests).toEqual([]);
+  });
+
+  it('lends a URL from input no connection that a configured one opened', async () => {
+    const url = new URL(`https://localhost:${server.port}/`);
+    const exchange = { url, method: 'GET', headers: {}, signal: new AbortController().signal };
+    await (await sendWithHttps({ ...exchange, source: 'configuration' })).body.toArray();
+    await expect(sendWithHttps({ ...exchange, source: 'input' })).rejects.toMatchObject({ code: 'url_refused' });
+    expect(server.requests).toHaveLength(1);
   });
 });
