@@ -8,6 +8,7 @@ import { print, printText } from './terminal.js';
 
 const COMMANDS = new Map<string, { summary: string; load(): Promise<Command> }>([
   ['verify', { summary: 'say whether to believe a file', load: () => import('./commands/verify.js') }],
+  ['serve', { summary: 'run a Trust Index and the evidence ingest', load: () => import('./commands/serve.js') }],
 ]);
 
 const USAGE = `Usage: attestary COMMAND [flags]

@@ -45,7 +45,7 @@ export function applyEvent(before: Registration | undefined, event: SealedEvent,
   }
 }
 
-function isValidation({ eventType }: SealedEvent): boolean {
+export function isValidation({ eventType }: SealedEvent): boolean {
   return eventType === 'AGENT_REGISTERED' || eventType === 'AGENT_RENEWED';
 }
 

@@ -12,11 +12,16 @@ const STATUSES: Partial<Record<ProblemCode, number>> = {
   signature_invalid: 401,
   key_not_found: 401,
   algorithm_unsupported: 401,
+  unauthorized: 401,
   issuer_untrusted: 403,
+  forbidden: 403,
+  agent_unknown: 404,
   route_not_found: 404,
   method_not_allowed: 405,
   replayed: 409,
+  submission_outdated: 409,
   limit_exceeded: 413,
+  rate_limited: 429,
   internal_error: 500,
 };
 
@@ -32,16 +37,14 @@ export function statusOf(errors: readonly Problem[]): number {
   return STATUSES[decided.code] ?? (isServerFault(decided) ? 500 : 422);
 }
 
+export const JSON_HEADERS = {
+  'content-type': 'application/json',
+  'cache-control': 'no-store',
+  'x-content-type-options': 'nosniff',
+};
+
 export function json(body: unknown, status = 200, headers: HeaderValues = {}): Response {
-  return new Response(JSON.stringify(body), {
-    status,
-    headers: {
-      'content-type': 'application/json',
-      'cache-control': 'no-store',
-      'x-content-type-options': 'nosniff',
-      ...headers,
-    },
-  });
+  return new Response(JSON.stringify(body), { status, headers: { ...JSON_HEADERS, ...headers } });
 }
 
 /** The answer for a result that is not valid. The client learns the code of a server's fault, and not its details. */
@@ -49,7 +52,11 @@ export function refusal(result: Verdict, status = statusOf(result.errors), heade
   const errors = result.errors.map((error) =>
     isServerFault(error) ? { ...error, message: 'The server could not complete the request.' } : error,
   );
-  return json({ ...result, errors }, status, isUndecided(errors) ? { 'retry-after': '5', ...headers } : headers);
+  return json({ ...result, errors }, status, {
+    ...((isUndecided(errors) || status === 429) && { 'retry-after': '5' }),
+    ...(errors[0]?.code === 'unauthorized' && { 'www-authenticate': 'Bearer' }),
+    ...headers,
+  });
 }
 
 export function errorResponse(errors: Problem[], status?: number, headers?: HeaderValues): Response {

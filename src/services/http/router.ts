@@ -9,7 +9,7 @@ export type Handler = (request: Request) => Promise<Response>;
 export interface Route {
   /** A GET route answers HEAD too. */
   method: 'GET' | 'POST';
-  /** A segment that begins with a colon matches any one, which `handle` gets decoded: `/agents/:did`. */
+  /** A segment that begins with a colon matches any one, which `handle` gets decoded: `/agents/:did`. `*` is any path. */
   path: string;
   /** It may throw an `AttestaryError`, which becomes a coded answer. */
   handle(request: Request, ...parameters: string[]): Response | Promise<Response>;
@@ -18,16 +18,19 @@ export interface Route {
 /** `onFault` hears of the thrown problems that are the server's own, whose details no client is told. */
 export function createRouter(routes: readonly Route[], onFault?: (fault: Problem) => void): Handler {
   return async (request) => {
-    const response = await dispatch(routes, request).catch((error: unknown) => {
-      const errors =
-        error instanceof AttestaryError
-          ? error.problems
-          : [problem('internal_error', `The request failed: ${reasonOf(error)}.`)];
-      for (const fault of errors.filter(isServerFault)) report(fault, onFault);
-      return errorResponse(errors);
-    });
+    const response = await dispatch(routes, request).catch((error: unknown) => failureResponse(error, onFault));
     return request.method === 'HEAD' ? new Response(null, response) : response;
   };
+}
+
+/** The coded answer for whatever a route threw. */
+export function failureResponse(error: unknown, onFault?: (fault: Problem) => void): Response {
+  const errors =
+    error instanceof AttestaryError
+      ? error.problems
+      : [problem('internal_error', `The request failed: ${reasonOf(error)}.`)];
+  for (const fault of errors.filter(isServerFault)) report(fault, onFault);
+  return errorResponse(errors);
 }
 
 /** A hook that throws or rejects must not cost the client its answer. */
@@ -41,7 +44,7 @@ async function dispatch(routes: readonly Route[], request: Request): Promise<Res
   const method = request.method === 'HEAD' ? 'GET' : request.method;
   const allowed: string[] = [];
   for (const route of routes) {
-    const parameters = match(route.path.split('/'), segments);
+    const parameters = route.path === '*' ? [] : match(route.path.split('/'), segments);
     if (!parameters) continue;
     if (route.method === method) return route.handle(request, ...parameters.map(decodeSegment));
     allowed.push(route.method === 'GET' ? 'GET, HEAD' : route.method);

@@ -1,0 +1,117 @@
+/** One full computation for an agent: everything that is held is verified anew, and the live sources are asked. */
+import type { SealedEvent } from '../../log/types.js';
+import { AttestaryError } from '../../problem/error.js';
+import { transact } from '../../store/transaction.js';
+import type { Fact } from '../../trust/facts.js';
+import type { TrustManifest } from '../../trust/manifest.js';
+import { epochOf } from '../../trust/read-facts.js';
+import { principalKey } from '../../trust/reputation-entry.js';
+import { withoutPolicies } from '../../verify/choose-kind.js';
+import type { Context } from '../../verify/kind.js';
+import type { LogEntryResult } from '../../verify/kinds/log-entry/kind.js';
+import { toDnsName } from '../../x509/host.js';
+import { proofFacts } from './challenge/proof.js';
+import { examineEntry, examineManifest } from './examine.js';
+import { entryOf } from './followed.js';
+import { type Holdings, heldFacts, refuseUnknown, type Workings } from './holdings.js';
+import { type Submitted, unpack } from './pack.js';
+import type { HostView, PostureCache } from './posture/cache.js';
+import { postureFacts } from './posture/facts.js';
+import { type AgentRecord, EMPTY_RECORD, principalsOf, recordKey, remember, type Submission } from './records.js';
+
+export interface Assessment {
+  sealed: SealedEvent;
+  manifest: TrustManifest;
+  facts: Fact[];
+  /** When it was computed, and when the first of its signals runs out. */
+  at: number;
+  until: number;
+}
+
+/** The manifest to score, and the entry that seals it. */
+interface Basis {
+  input: Submitted;
+  entry: LogEntryResult;
+  subject?: readonly string[];
+  isCrawled: boolean;
+}
+
+export async function assess(holdings: Holdings, workings: Workings, posture?: PostureCache): Promise<Assessment> {
+  const { settings, engine, reputation } = workings;
+  const { name, record } = holdings;
+  const now = settings.now();
+  const verifier = { ...withoutPolicies(settings.verifier), now, facts: settings.verifier.facts ?? [] };
+  const call = engine.context(verifier);
+
+  const { input, entry, subject, isCrawled } = await basisOf(holdings, now, workings);
+  const sealed = entry.sealed ?? refuseUnknown(name);
+  const manifest = input.manifest as TrustManifest;
+  const held = [...verifier.facts, ...heldFacts(holdings, entry, now)];
+  const [result, view, proved] = await Promise.all([
+    examineManifest(input, { ...verifier, subject, facts: held, verifiedEntry: entry }, workings),
+    look(sealed, call, posture),
+    record.proof?.registration === sealed.agentId ? proofFacts(record.proof, sealed.ansName, call) : [],
+  ]);
+  if (!result.facts) throw new AttestaryError(result.errors);
+
+  const found = { registration: sealed.agentId, facts: result.facts, principals: principalsOf(manifest, result.facts) };
+  if (record.submission && remember(record, found, now) !== record) await keep(name, found, now, workings);
+  const principals = [name, sealed.host, sealed.agentId, ...record.principals, ...found.principals].map(principalKey);
+  const facts = [
+    ...held,
+    ...(isCrawled ? result.facts.map(withoutReceipt) : result.facts),
+    ...(view ? postureFacts(view, sealed, entry.statusToken) : []),
+    ...proved,
+    ...(await reputation.factsAbout(name, principals)),
+  ];
+  const ends = facts.map(({ expiresAt = Infinity }) => epochOf(expiresAt)).filter((end) => end > now);
+  const until = ends.reduce((a, b) => Math.min(a, b), Math.min(now + settings.ttlMs, view?.until ?? Infinity));
+  return { sealed, manifest, facts, at: now, until };
+}
+
+/** Of the submitted entry and the crawled one, the later seals the manifest. */
+async function basisOf(holdings: Holdings, now: number, workings: Workings): Promise<Basis> {
+  const { name, crawled } = holdings;
+  const submission = submissionInForce(holdings);
+  const input = submission ? unpack(submission.input) : {};
+  const subject = submission?.subject;
+  const isOvertaken = crawled !== undefined && Date.parse(crawled.sealed.timestamp) > (submission?.sealedAt ?? 0);
+  const entry =
+    input.logEntry === undefined || isOvertaken ? undefined : await examineEntry(input.logEntry, now, workings);
+  if (entry?.sealed) return { input, entry, subject, isCrawled: false };
+  if (!crawled) return refuseUnknown(name);
+
+  const assembled = await workings.follower.manifestOf(crawled);
+  const isSame = submission?.registration === crawled.sealed.agentId;
+  const own = isSame ? input : {};
+  // After a renewal the submitted manifest names certificates that are no longer the sealed ones.
+  const renewed = isOvertaken && { attestationLevel: assembled.attestationLevel, timestamps: assembled.timestamps };
+  const manifest = { ...assembled, ...(own.manifest as object), ...renewed };
+  return { input: { ...own, manifest }, entry: entryOf(crawled), ...(isSame && { subject }), isCrawled: true };
+}
+
+/** One of an earlier registration of the name may be a former owner's. */
+function submissionInForce({ record: { submission }, crawled, ofHost }: Holdings): Submission | undefined {
+  if (!submission || !crawled || submission.registration === crawled.sealed.agentId) return submission;
+  const isReplaced = ofHost.some(({ sealed }) => sealed.agentId === submission.registration);
+  return isReplaced || submission.sealedAt < Date.parse(crawled.registeredAt) ? undefined : submission;
+}
+
+/** A host that is not a DNS name has no posture, and is scored on what was sealed. */
+function look({ host }: SealedEvent, call: Context, posture?: PostureCache): Promise<HostView> | undefined {
+  return toDnsName(host) ? posture?.view(host, call) : undefined;
+}
+
+/** Section 4.4: an entry that had to be crawled earns nothing for a receipt. */
+function withoutReceipt(fact: Fact): Fact {
+  return fact.type === 'registration' ? { ...fact, receipt: undefined } : fact;
+}
+
+/** Evidence whose issuer was down when it was submitted shows its bad news only now. */
+function keep(name: string, found: Parameters<typeof remember>[1], now: number, { store }: Workings): Promise<void> {
+  return transact(store, async (transaction) => {
+    const before = (await transaction.get<AgentRecord>(recordKey(name))) ?? EMPTY_RECORD;
+    const after = remember(before, found, now);
+    if (after !== before) transaction.put(recordKey(name), after);
+  });
+}

@@ -1,0 +1,79 @@
+/** The cache of section 7.5. An assessment is served only while the store shows that nothing behind it has changed. */
+import { BoundedMap } from '../../encoding/bounded-map.js';
+import { type Assessment, assess } from './assess.js';
+import { type AgentId, loadHoldings, nameOfUuid, refuseUnknown, type Workings } from './holdings.js';
+import { isDue, PostureCache } from './posture/cache.js';
+import type { Revision } from './revision.js';
+
+const CAPACITY = 4096;
+const MAX_ROUNDS = 3;
+
+interface Slot {
+  /** The store's revision when `digest` was last found to hold. */
+  revision: string | undefined;
+  digest: string;
+  computing: Promise<Assessment>;
+  done?: Assessment;
+}
+
+export class Assessments {
+  readonly #workings: Workings;
+  readonly #revision: Revision;
+  readonly #posture: PostureCache | undefined;
+  readonly #slots = new BoundedMap<string, Slot>(CAPACITY);
+  readonly #names = new BoundedMap<string, string>(CAPACITY);
+
+  constructor(workings: Workings, revision: Revision) {
+    const { posture } = workings.settings;
+    this.#workings = workings;
+    this.#revision = revision;
+    this.#posture = posture && new PostureCache(posture);
+  }
+
+  async of({ name, uuid }: AgentId): Promise<Assessment> {
+    if (name !== undefined) return this.#current(name);
+    const found = this.#names.get(uuid) ?? (await nameOfUuid(uuid, this.#workings));
+    this.#names.set(uuid, found);
+    const assessment = await this.#current(found);
+    // The credential names the ANS name, so it cannot speak for a registration that has lost that name.
+    return assessment.sealed.agentId === uuid ? assessment : refuseUnknown(uuid);
+  }
+
+  /** Computing can take seconds, in which a revocation may arrive. So the store is asked again after it. */
+  async #current(name: string): Promise<Assessment> {
+    for (let round = 1; ; round++) {
+      const slot = await this.#slotOf(name);
+      if (slot.done) return slot.done;
+      const assessment = await slot.computing;
+      if (round === MAX_ROUNDS) return assessment;
+    }
+  }
+
+  async #slotOf(name: string): Promise<Slot> {
+    // The revision is read first, so that it never vouches for holdings that are older than itself.
+    const revision = await this.#revision.read();
+    const cached = this.#usable(name);
+    if (cached && cached.revision === revision) return cached;
+    const holdings = await loadHoldings(name, this.#workings);
+    if (!holdings.crawled && !holdings.record.submission) refuseUnknown(name);
+    const latest = this.#usable(name);
+    if (latest?.digest === holdings.digest) return Object.assign(latest, { revision });
+
+    const slot: Slot = {
+      revision,
+      digest: holdings.digest,
+      computing: assess(holdings, this.#workings, this.#posture),
+    };
+    this.#slots.set(name, slot);
+    slot.computing.then(
+      (done) => Object.assign(slot, { done }),
+      () => this.#slots.get(name) === slot && this.#slots.delete(name),
+    );
+    return slot;
+  }
+
+  #usable(name: string): Slot | undefined {
+    const slot = this.#slots.get(name);
+    return slot?.done && isDue(slot.done, this.#workings.settings.now()) ? undefined : slot;
+  }
+}

@@ -1,0 +1,79 @@
+/** The index's half of the challenge (7.4.1). */
+import { randomBytes } from 'node:crypto';
+import { isObject, type JsonObject, parseJsonObject } from '../../../encoding/json.js';
+import { matches, nonEmptyString, object } from '../../../encoding/shape.js';
+import { formatTime } from '../../../encoding/time.js';
+import type { SealedEvent } from '../../../log/types.js';
+import type { Network } from '../../../net/network.js';
+import { isTimeout } from '../../../net/request.js';
+import { attempt, problemsOf } from '../../../problem/error.js';
+import type { ProblemCode } from '../../../problem/problem.js';
+import type { FactMembers } from '../../../trust/facts.js';
+import type { Engine } from '../../../verify/engine.js';
+import { observeTrustCard } from '../../posture/documents.js';
+import { HTTPS_PORT } from '../../posture/server.js';
+import type { IndexSettings } from '../options.js';
+import type { FreshProof } from '../records.js';
+import { CHALLENGE_PATH, type Challenge } from './message.js';
+import { checkAnswer } from './proof.js';
+
+export type ChallengeFailure = FactMembers['challenge-failure']['failure'];
+
+const MAX_ANSWER_BYTES = 256 * 1024;
+
+/** Any other refusal is of the proof itself. */
+const FAILURES: Partial<Record<ProblemCode, ChallengeFailure>> = {
+  nonce_mismatch: 'NONCE_MISMATCH',
+  block_stale: 'STALE_BLOCK',
+  chain_unavailable: 'UNREACHABLE',
+};
+
+const cardShape = object({ trustManifest: object({ challengeEndpoint: nonEmptyString }) });
+
+/** The nonce lives only in this call and is compared only with the answer to this request, so nothing can reuse it. */
+export async function sendChallenge(
+  agent: SealedEvent,
+  settings: IndexSettings,
+  engine: Engine,
+): Promise<FreshProof | ChallengeFailure> {
+  const nonce = randomBytes(32).toString('base64url');
+  const answer = await ask(agent, nonce, settings, engine.context(settings.verifier).network);
+  if (typeof answer === 'string') return answer;
+  const context = engine.context(settings.verifier);
+  const [error] = (await checkAnswer(answer, agent.ansName, context, nonce)).errors;
+  if (error) return FAILURES[error.code] ?? 'INVALID_PROOF';
+  return { registration: agent.agentId, answer: { ...answer, nonce }, verifiedAt: context.clock.now };
+}
+
+async function ask(
+  { host, ansName }: SealedEvent,
+  nonce: string,
+  { challengeEndpoints, challengeMs, now }: IndexSettings,
+  network: Network,
+): Promise<JsonObject | ChallengeFailure> {
+  try {
+    const configured = challengeEndpoints.get(host);
+    const url = configured ?? (await publishedEndpoint(host, network));
+    const challenge: Challenge = { agentId: ansName, nonce, deadline: formatTime(now() + challengeMs) };
+    const { status, body } = await network.request(url, {
+      source: configured ? 'configuration' : 'input',
+      unavailable: 'host_unavailable',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(challenge),
+      deadlineMs: challengeMs,
+      maxBytes: MAX_ANSWER_BYTES,
+    });
+    if (status !== 200) return 'UNREACHABLE';
+    const answer = attempt(() => parseJsonObject(body, 'The answer').solvencyProof);
+    return isObject(answer) ? answer : 'INVALID_PROOF';
+  } catch (error) {
+    problemsOf(error);
+    return isTimeout(error) ? 'TIMEOUT' : 'UNREACHABLE';
+  }
+}
+
+async function publishedEndpoint(host: string, network: Network): Promise<string> {
+  const part = await observeTrustCard({ host, port: HTTPS_PORT }, network).catch(() => undefined);
+  const card = part?.state === 'observed' ? part.value.card : undefined;
+  return matches(cardShape, card) ? card.trustManifest.challengeEndpoint : `https://${host}${CHALLENGE_PATH}`;
+}

@@ -1,0 +1,134 @@
+/** Answers an evaluation request with a signed credential (section 7). */
+import { sha256Base64url } from '../../crypto/hash.js';
+import { BoundedMap } from '../../encoding/bounded-map.js';
+import { transact } from '../../store/transaction.js';
+import { evaluateTrust, type TrustEvaluation } from '../../trust/evaluate.js';
+import type { Fact } from '../../trust/facts.js';
+import { foldName } from '../../trust/names.js';
+import { DIMENSIONS } from '../../trust/vector.js';
+import type { Assessment } from './assess.js';
+import { Assessments } from './assessments.js';
+import { type ChallengeFailure, sendChallenge } from './challenge/send.js';
+import { type AgentId, readAgentId, type Workings } from './holdings.js';
+import { type AgentRecord, EMPTY_RECORD, recordKey } from './records.js';
+import type { EvaluationRequest } from './request.js';
+import type { Revision } from './revision.js';
+
+const MAX_VARIANTS = 8;
+const MAX_CLIENT_VIEWS = 100_000;
+/** A dimension that moves this far has changed significantly. */
+const SIGNIFICANT = 5;
+
+type Standing = Pick<TrustEvaluation, 'trustVector' | 'recommendedProfile'>;
+
+interface Variant extends Pick<EvaluationRequest, 'profile' | 'interactionContext'> {
+  failure?: ChallengeFailure;
+  evaluationChanged?: boolean;
+}
+
+/** What has been made from one assessment. It is forgotten with it. */
+interface Made {
+  standing?: Standing;
+  signed: BoundedMap<string, Promise<string>>;
+}
+
+export class Evaluator {
+  readonly #workings: Workings;
+  readonly #assessments: Assessments;
+  readonly #made = new WeakMap<Assessment, Made>();
+  readonly #lastSeen = new BoundedMap<string, Standing>(MAX_CLIENT_VIEWS);
+  readonly #challenges = new Map<string, Promise<ChallengeFailure | undefined>>();
+
+  constructor(workings: Workings, revision: Revision) {
+    this.#workings = workings;
+    this.#assessments = new Assessments(workings, revision);
+  }
+
+  /** The credential, as JSON text. */
+  async evaluate(request: EvaluationRequest): Promise<string> {
+    const { verifier } = this.#workings.settings;
+    const { fresh, client, profile = verifier.profile, interactionContext = verifier.interactionContext } = request;
+    const id = readAgentId(request.agentId);
+    const failure = fresh ? await this.#challenge(id) : undefined;
+    const assessment = await this.#assessments.of(id);
+    const evaluationChanged = client === undefined ? undefined : this.#hasChanged(client, assessment);
+    return this.#signed(assessment, { profile, interactionContext, failure, evaluationChanged });
+  }
+
+  /** Requests that overlap share one challenge, so that the index cannot be used to flood an agent. */
+  async #challenge(id: AgentId): Promise<ChallengeFailure | undefined> {
+    const { sealed } = await this.#assessments.of(id);
+    const name = foldName(sealed.ansName);
+    const sent = this.#challenges.get(name) ?? this.#send(name, sealed).finally(() => this.#challenges.delete(name));
+    this.#challenges.set(name, sent);
+    return sent;
+  }
+
+  /** A proof that verifies is stored, which makes every instance compute anew. */
+  async #send(name: string, agent: Assessment['sealed']): Promise<ChallengeFailure | undefined> {
+    const { settings, engine, store } = this.#workings;
+    const proof = await sendChallenge(agent, settings, engine);
+    if (typeof proof === 'string') return proof;
+    await transact(store, async (transaction) => {
+      const record = (await transaction.get<AgentRecord>(recordKey(name))) ?? EMPTY_RECORD;
+      if (proof.verifiedAt >= (record.proof?.verifiedAt ?? 0)) transaction.put(recordKey(name), { ...record, proof });
+    });
+    return undefined;
+  }
+
+  /** `undefined` when the client's last view is not known: "unchanged" would be a guess. */
+  #hasChanged(client: string, assessment: Assessment): boolean | undefined {
+    const made = this.#madeFrom(assessment);
+    if (!made.standing) {
+      const { trustVector, recommendedProfile } = this.#score(assessment, {});
+      made.standing = { trustVector, recommendedProfile };
+    }
+    const { standing } = made;
+    const key = sha256Base64url(JSON.stringify([client, foldName(assessment.sealed.ansName)]));
+    const last = this.#lastSeen.get(key);
+    this.#lastSeen.set(key, standing);
+    if (!last) return undefined;
+    const hasMoved = DIMENSIONS.some(
+      (name) => Math.abs(last.trustVector[name] - standing.trustVector[name]) >= SIGNIFICANT,
+    );
+    return hasMoved || last.recommendedProfile !== standing.recommendedProfile;
+  }
+
+  #signed(assessment: Assessment, variant: Variant): Promise<string> {
+    const { signed } = this.#madeFrom(assessment);
+    const { profile, interactionContext: context, failure, evaluationChanged } = variant;
+    // A digest, since the text is the client's and of any length.
+    const transport = context?.transportSecurity && sha256Base64url(context.transportSecurity);
+    const key = `${profile} ${context?.authMethod} ${transport} ${failure} ${evaluationChanged}`;
+    const known = signed.get(key);
+    if (known) return known;
+    const evaluation = {
+      ...this.#score(assessment, variant),
+      ...(evaluationChanged !== undefined && { evaluationChanged }),
+    };
+    const signing = this.#workings.settings.signer
+      .sign(evaluation, assessment.at, assessment.until)
+      .then((credential) => JSON.stringify(credential));
+    signed.set(key, signing);
+    signing.catch(() => signed.delete(key));
+    return signing;
+  }
+
+  #score(
+    { manifest, facts, at, sealed }: Assessment,
+    { profile, interactionContext, failure }: Variant,
+  ): TrustEvaluation {
+    const failed: Fact[] = failure
+      ? [{ type: 'challenge-failure', subject: sealed.ansName, source: 'challenge', observedAt: at, failure }]
+      : [];
+    const { model } = this.#workings.settings;
+    return evaluateTrust(manifest, { now: at, facts: [...facts, ...failed], model, profile, interactionContext })
+      .evaluation;
+  }
+
+  #madeFrom(assessment: Assessment): Made {
+    const made = this.#made.get(assessment) ?? { signed: new BoundedMap(MAX_VARIANTS) };
+    this.#made.set(assessment, made);
+    return made;
+  }
+}

@@ -1,0 +1,88 @@
+import type { Cryptosuite } from '../../credential/suites.js';
+import type { KeyInput } from '../../crypto/keys.js';
+import { expectOption } from '../../encoding/option.js';
+import { anyObject, callable, httpsUrl, integerIn, numberIn, oneOf, optional, recordOf } from '../../encoding/shape.js';
+import { SECOND } from '../../encoding/time.js';
+import type { Problem } from '../../problem/problem.js';
+import { anyStore } from '../../store/arguments.js';
+import type { Store } from '../../store/store.js';
+import type { TrustModel } from '../../trust/model/model.js';
+import { foldName } from '../../trust/names.js';
+import { readSettings } from '../../trust/settings.js';
+import type { LogEntrySettings } from '../../verify/kinds/log-entry/kind.js';
+import type { ManifestOptions } from '../../verify/kinds/manifest/kind.js';
+import type { VerifyOptions } from '../../verify/kinds.js';
+import { readOptions, type Settings } from '../../verify/options.js';
+import { type PostureOptions, type PostureSettings, readPostureOptions } from '../posture/options.js';
+import { type Authorize, type Gate, readAuthorize } from './authorize.js';
+import { type ReputationOptions, type ReputationSettings, readReputationOptions } from './reputation/options.js';
+import { readSigner, type Signer } from './signer.js';
+
+export interface TrustIndexOptions extends VerifyOptions {
+  /** The issuer of the evaluations: a did:web of the index's host, or the did:key of `key`. */
+  did: string;
+  /** The private key that signs them: Ed25519, P-256 or P-384. */
+  key: KeyInput;
+  /** Where everything is kept. Any number of instances can share one. */
+  store: Store;
+  /** Keys that signed earlier. They stay in the DID document, so that what they signed still verifies. */
+  previousKeys?: readonly KeyInput[];
+  /** Default: `eddsa-jcs-2022` or `ecdsa-jcs-2019`, by the key. */
+  cryptosuite?: Cryptosuite;
+  /** Who may write over HTTP. Without it, nobody may. */
+  authorize?: Authorize;
+  /** The longest that an evaluation is valid. Default 300. */
+  ttlSeconds?: number;
+  /** Given this, each agent's DNS, server certificate and Trust Card are looked at. */
+  posture?: PostureOptions;
+  /** Whose negative reputation entries count, and where to pull them from. */
+  reputation?: ReputationOptions;
+  /** How long an agent has to answer a challenge. Default 10. */
+  challengeSeconds?: number;
+  /** By host, the challenge endpoint to use in place of the published one. It may be a private address. */
+  challengeEndpoints?: Readonly<Record<string, string>>;
+  /** Hears of the faults, such as a store that is down, whose details the handler keeps from its clients. */
+  onFault?: (fault: Problem) => void;
+}
+
+export interface IndexSettings {
+  verifier: Settings & LogEntrySettings & ManifestOptions;
+  model: TrustModel;
+  signer: Signer;
+  store: Store;
+  gate: Gate;
+  ttlMs: number;
+  posture?: PostureSettings;
+  reputation: ReputationSettings;
+  challengeMs: number;
+  challengeEndpoints: ReadonlyMap<string, string>;
+  onFault?: (fault: Problem) => void;
+  now(): number;
+}
+
+export function readIndexOptions(options: TrustIndexOptions): IndexSettings {
+  expectOption(anyObject, options);
+  const { did, key, previousKeys, cryptosuite, store, authorize, posture, reputation, onFault, ...others } = options;
+  const { ttlSeconds = 300, challengeSeconds = 10, challengeEndpoints = {}, ...verifyOptions } = others;
+  // A policy that the options inherit must not be ignored.
+  const verifier: IndexSettings['verifier'] = readOptions(
+    Object.setPrototypeOf(verifyOptions, Object.getPrototypeOf(options)),
+  );
+  expectOption(optional(oneOf('manifest')), verifier.as, 'as');
+  const { facts, model, profile, interactionContext } = verifier;
+  const endpoints = Object.entries(expectOption(recordOf(httpsUrl), challengeEndpoints, 'challengeEndpoints'));
+  return {
+    verifier,
+    model: readSettings({ now: 0, facts, model, profile, interactionContext }).model,
+    signer: readSigner(options),
+    store: expectOption(anyStore, store, 'store'),
+    gate: readAuthorize(authorize),
+    ttlMs: expectOption(integerIn(1, 86_400), ttlSeconds, 'ttlSeconds') * SECOND,
+    posture: posture === undefined ? undefined : readPostureOptions(posture, 'posture'),
+    reputation: readReputationOptions(reputation),
+    challengeMs: expectOption(numberIn(0.01, 60), challengeSeconds, 'challengeSeconds') * SECOND,
+    challengeEndpoints: new Map(endpoints.map(([host, url]) => [foldName(host), url])),
+    onFault: expectOption(optional(callable<TrustIndexOptions['onFault']>()), onFault, 'onFault'),
+    now: () => verifier.now ?? Date.now(),
+  };
+}

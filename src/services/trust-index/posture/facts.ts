@@ -1,0 +1,88 @@
+/** What a host shows now, as facts about one of its agents. Each part is a source of its own, and can be down alone. */
+import type { SealedEvent, StatusToken } from '../../../log/types.js';
+import type { Fact, FactBase } from '../../../trust/facts.js';
+import type { Part } from '../../posture/part.js';
+import type { HostView, PartName } from './cache.js';
+
+const DNSSEC = { secure: 'fully_validated', insecure: 'not_signed', bogus: 'signed_broken' } as const;
+const CAA = { aligned: true, misaligned: false, unrestricted: undefined, unknown: undefined };
+
+type Parts = HostView['parts'];
+type Without<Each, Names extends PropertyKey> = Each extends unknown ? Omit<Each, Names> : never;
+type Finding = Without<Fact, Exclude<keyof FactBase, 'expiresAt'>>;
+
+function shown<T>(seen: { part: Part<T> } | undefined): T | undefined {
+  return seen?.part.state === 'observed' ? seen.part.value : undefined;
+}
+
+export function postureFacts({ parts, at: now }: HostView, sealed: SealedEvent, token?: StatusToken): Fact[] {
+  const subject = sealed.ansName;
+  const fingerprint = shown(parts.certificate)?.fingerprint;
+  const isSealed = [...sealed.serverCerts, ...(token?.serverCerts ?? [])].some((c) => c.fingerprint === fingerprint);
+
+  /** A finding is as old as the oldest part that it rests on. */
+  function from(names: PartName[], finding: Finding | undefined): Fact[] {
+    if (!finding) return [];
+    const used = names.flatMap((name) => parts[name] ?? []);
+    const source = `${names[0]} of ${sealed.host}`;
+    const fact = { ...finding, subject, source, observedAt: Math.min(...used.map(({ at }) => at)) };
+    return used.some(({ isDown }) => isDown)
+      ? [fact, { type: 'source-down', subject, source, observedAt: now }]
+      : [fact];
+  }
+
+  const dmarc = shown(parts.dmarc);
+  return [
+    ...from(['dnssec', 'dane', 'https'], dnsFinding(parts, isSealed)),
+    ...from(['certificate', 'caaAlignment'], certificateFinding(parts, isSealed)),
+    ...from(['trustCard'], cardFinding(parts, sealed)),
+    ...from(['mark', 'bimi'], markFinding(parts)),
+    ...from(['svcb'], shown(parts.svcb) && { type: 'discovery', channels: ['DNSAID_SVCB'] }),
+    // A policy for a share of the mail is not enforcement.
+    ...from(
+      ['dmarc'],
+      dmarc?.percent === 100 ? { type: 'dmarc', policy: dmarc.policy, domain: dmarc.domain } : undefined,
+    ),
+  ];
+}
+
+function dnsFinding(parts: Parts, isSealed: boolean): Finding | undefined {
+  if (!parts.dnssec) return undefined;
+  const isBogus = [parts.dnssec, parts.dane].some(
+    (seen) => seen?.part.state === 'unavailable' && seen.part.problems.some(({ code }) => code === 'dnssec_bogus'),
+  );
+  const dane = shown(parts.dane);
+  return {
+    type: 'dns',
+    dnssec: DNSSEC[isBogus ? 'bogus' : (shown(parts.dnssec) ?? 'insecure')],
+    // Gold ties DANE to the log, so a match with a certificate that was never sealed earns nothing.
+    dane: dane === 'mismatched' ? 'mismatch' : dane && isSealed ? 'match' : 'absent',
+    httpsRecord: shown(parts.https) !== undefined,
+  };
+}
+
+function certificateFinding(parts: Parts, isSealed: boolean): Finding | undefined {
+  const certificate = shown(parts.certificate);
+  if (!certificate) return undefined;
+  // It is the newest word and has ended, so the sealed certificate no longer gives a grade or a tier.
+  if (!certificate.valid) return { type: 'certificate', level: 'DV', expiresAt: parts.certificate?.at };
+  if (!isSealed) return { type: 'assessment', signal: 'integrity.certificate', value: -1 };
+  const { level = 'DV', wildcard, notAfter: expiresAt } = certificate;
+  return { type: 'certificate', level, wildcard, expiresAt, caaAligned: CAA[shown(parts.caaAlignment) ?? 'unknown'] };
+}
+
+/** The sealed hashes are by protocol and may be of other cards, so the lack of a match is no mismatch. */
+function cardFinding(parts: Parts, { metadataHashes }: SealedEvent): Finding | undefined {
+  const card = shown(parts.trustCard);
+  if (!card) return undefined;
+  const isSealed = Object.values(metadataHashes).some((hash) => hash === card.hash || hash === card.servedHash);
+  return { type: 'trust-card', hashMatches: isSealed || undefined };
+}
+
+function markFinding(parts: Parts): Finding | undefined {
+  const [bimi, certificate] = [shown(parts.bimi), shown(parts.mark)];
+  if (!bimi) return undefined;
+  const { domain } = bimi;
+  if (!certificate?.mark) return { type: 'anchor', anchor: 'BIMI_SELF_ASSERTED', domain };
+  return { type: 'anchor', anchor: `BIMI_${certificate.mark}`, domain, expiresAt: certificate.notAfter };
+}

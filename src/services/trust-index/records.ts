@@ -1,0 +1,93 @@
+/**
+ * What is stored of an agent, beside what the crawl stores. Keys and values are a stored format.
+ *
+ *     trust-index/agent/<ANS name>   AgentRecord
+ *     trust-index/id/<UUID>          the ANS name
+ */
+import { canonicalize } from '../../encoding/jcs.js';
+import type { JsonObject } from '../../encoding/json.js';
+import { storeKey } from '../../store/key.js';
+import type { Fact } from '../../trust/facts.js';
+import { isLastingNews } from '../../trust/lasting-news.js';
+import type { TrustManifest } from '../../trust/manifest.js';
+import { epochOf } from '../../trust/read-facts.js';
+import { principalKey } from '../../trust/reputation-entry.js';
+
+export const recordKey = (name: string): string => storeKey('trust-index', 'agent', name);
+export const idKey = (uuid: string): string => storeKey('trust-index', 'id', uuid);
+
+/** Each costs a look-up in every evaluation. */
+const MAX_PRINCIPALS = 64;
+
+/** The latest times that any accepted submission of a registration has had, in epoch milliseconds. */
+export interface Marks {
+  sealedAt: number;
+  statusAt: number;
+  verifiedAt: number;
+}
+
+export interface Submission extends Marks {
+  /** The UUID of the registration that seals it. */
+  registration: string;
+  /** The input as `pack` wrote it. It is verified anew for each evaluation. */
+  input: string;
+  /** The identifiers that the embedder vouched for. */
+  subject?: readonly string[];
+}
+
+/** The last answer to a challenge that verified. */
+export interface FreshProof {
+  registration: string;
+  answer: JsonObject;
+  verifiedAt: number;
+}
+
+export interface AgentRecord {
+  submission?: Submission;
+  proof?: FreshProof;
+  /** What counts even when a later submission leaves it out. */
+  news: { registration: string; fact: Fact }[];
+  /** Every principal that the agent has named or proved, so that dropping a binding sheds no reputation. */
+  principals: string[];
+}
+
+export const EMPTY_RECORD: AgentRecord = { news: [], principals: [] };
+
+/** Undated news is dated anew by each verification, so the time is no part of it. A warning can come again. */
+function identityOf({ registration, fact }: AgentRecord['news'][number]): string {
+  const observedAt = fact.type === 'integrity-warning' ? fact.observedAt : 0;
+  return canonicalize([registration, JSON.parse(JSON.stringify({ ...fact, observedAt }))]);
+}
+
+export function principalsOf(manifest: TrustManifest, facts: readonly Fact[]): string[] {
+  const proved = facts.flatMap((fact) =>
+    fact.type === 'binding' ? fact.identifier : fact.type === 'delegation' ? (fact.lei ?? []) : [],
+  );
+  return [...proved, manifest.agentIdentity.principalBinding?.identifier ?? []].flat().map(principalKey);
+}
+
+/** The record with what a verification found, or the very same record when that adds nothing. */
+export function remember(
+  record: AgentRecord,
+  found: { registration: string; facts: readonly Fact[]; principals: readonly string[] },
+  now: number,
+): AgentRecord {
+  const isInForce = ({ expiresAt }: Fact): boolean => expiresAt === undefined || epochOf(expiresAt) > now;
+  const known = new Set(record.news.map(identityOf));
+  const added = found.facts
+    .filter((fact) => isLastingNews(fact) && isInForce(fact))
+    .map((fact) => ({ registration: found.registration, fact }))
+    .filter((news) => !known.has(identityOf(news)) && known.add(identityOf(news)));
+  const principals = [...new Set([...record.principals, ...found.principals])].slice(0, MAX_PRINCIPALS);
+  if (added.length === 0 && principals.length === record.principals.length) return record;
+  return { ...record, news: [...record.news, ...added], principals };
+}
+
+/** A name can be registered again. The revocation of an earlier registration is then news of the host (2.5). */
+export function keptFacts({ news }: AgentRecord, current: { agentId: string; host: string }): Fact[] {
+  return news.flatMap(({ registration, fact }) => {
+    if (registration === current.agentId) return fact;
+    if (fact.type === 'revocation') return { ...fact, subject: current.host };
+    return fact.type === 'integrity-warning' ? [] : fact;
+  });
+}

@@ -1,0 +1,119 @@
+/**
+ * The entries that were taken in. None is ever changed or removed (8.3.2). Keys and values are a stored format.
+ *
+ *     trust-index/reputation/count                            how many there are
+ *     trust-index/reputation/feed/<position>                  the credential, as it came
+ *     trust-index/reputation/principal/<principal>/<digest>   ReputationEntry
+ */
+import { sha256Base64url } from '../../../crypto/hash.js';
+import { canonicalize } from '../../../encoding/jcs.js';
+import type { JsonValue } from '../../../encoding/json.js';
+import { AttestaryError, refuse } from '../../../problem/error.js';
+import { type Verdict, verdict } from '../../../problem/problem.js';
+import { guarded } from '../../../store/failure.js';
+import { keysUnder, storeKey } from '../../../store/key.js';
+import type { Store } from '../../../store/store.js';
+import { decode, Transaction, transact } from '../../../store/transaction.js';
+import type { Fact } from '../../../trust/facts.js';
+import { type ReputationEntry, readReputationEntry, reputationFacts } from '../../../trust/reputation-entry.js';
+import { withoutPolicies } from '../../../verify/choose-kind.js';
+import { type Engine, explain } from '../../../verify/engine.js';
+import { documentOf, readInput } from '../../../verify/input.js';
+import type { CredentialResult } from '../../../verify/kinds/credential/kind.js';
+import type { IndexSettings } from '../options.js';
+
+export const PREFIX = ['trust-index', 'reputation'];
+export const PAGE = 100;
+export const MAX_ENTRY_BYTES = 32 * 1024;
+const COUNT = storeKey(...PREFIX, 'count');
+
+export interface ReportResult extends Verdict {
+  kind: 'reputation-entry';
+  /** Given when it is valid: whether it was held already. */
+  duplicate?: boolean;
+}
+
+export class ReputationLedger {
+  readonly #settings: IndexSettings;
+  readonly #store: Store;
+  readonly #engine: Engine;
+
+  constructor(settings: IndexSettings, store: Store, engine: Engine) {
+    this.#settings = settings;
+    this.#store = store;
+    this.#engine = engine;
+  }
+
+  async count(): Promise<number> {
+    return (await new Transaction(this.#store).get<number>(COUNT)) ?? 0;
+  }
+
+  /** The entries that came after the first `after`, in the order of their arrival. */
+  async page(after: number): Promise<JsonValue[]> {
+    const range = { ...keysUnder([...PREFIX, 'feed'], PAGE), from: storeKey(...PREFIX, 'feed', after) };
+    return (await guarded(() => this.#store.list(range))).map((stored) => decode<JsonValue>(stored));
+  }
+
+  async factsAbout(agent: string, principals: readonly string[]): Promise<Fact[]> {
+    const { standings } = this.#settings.reputation;
+    if (standings.size === 0) return [];
+    const held = await Promise.all([...new Set(principals)].map((principal) => this.#entriesOf(principal)));
+    return held.flatMap((entries) => reputationFacts(entries, agent, standings));
+  }
+
+  /** Verifies an entry against its issuer's published key, and keeps it (8.3.4). */
+  async add(given: unknown): Promise<ReportResult> {
+    const { verifier, reputation } = this.#settings;
+    const { credentialIssuers } = reputation;
+    try {
+      const signed = await this.#read(given);
+      const settings = { ...withoutPolicies(verifier), as: 'credential', credentialIssuers } as const;
+      const result = (await this.#engine.verify(signed, settings)) as Required<CredentialResult>;
+      if (!result.valid) throw new AttestaryError(result.errors);
+      const duplicate = await this.#keep(
+        signed,
+        readReputationEntry(result.credential, result.issuer, result.expiresAt),
+      );
+      return { kind: 'reputation-entry', ...verdict([], result.warnings), duplicate };
+    } catch (error) {
+      return { kind: 'reputation-entry', ...verdict(explain(error, verifier.signal)) };
+    }
+  }
+
+  async #read(given: unknown): Promise<JsonValue> {
+    const { limits } = this.#engine.context(this.#settings.verifier);
+    const input = await readInput(given, limits);
+    if (input.form === 'sequence') {
+      input.close?.();
+      throw new AttestaryError(input.problems);
+    }
+    const signed = input.form === 'token' ? input.token : documentOf(input, limits);
+    if (Buffer.byteLength(JSON.stringify(signed)) <= MAX_ENTRY_BYTES) return signed;
+    return refuse('limit_exceeded', `The entry is larger than ${MAX_ENTRY_BYTES} bytes. Refer to evidence by URL.`);
+  }
+
+  /** An entry goes by what it says, never by its signature, which anyone can re-encode. */
+  #keep(signed: JsonValue, entry: ReputationEntry): Promise<boolean> {
+    const key = storeKey(...PREFIX, 'principal', entry.principal, sha256Base64url(canonicalize(entry)));
+    return transact(this.#store, async (transaction) => {
+      if (await transaction.get(key)) return true;
+      const count = (await transaction.get<number>(COUNT)) ?? 0;
+      transaction.put(key, entry);
+      transaction.put(storeKey(...PREFIX, 'feed', count), signed);
+      transaction.put(COUNT, count + 1);
+      return false;
+    });
+  }
+
+  async #entriesOf(principal: string): Promise<ReputationEntry[]> {
+    const range = keysUnder([...PREFIX, 'principal', principal], PAGE);
+    const entries: ReputationEntry[] = [];
+    for (let from = range.from; ; ) {
+      const page = await guarded(() => this.#store.list({ ...range, from }));
+      entries.push(...page.map((stored) => decode<ReputationEntry>(stored)));
+      if (page.length < PAGE) return entries;
+      // A space sorts before every other character of a key.
+      from = `${page.at(-1)?.key} `;
+    }
+  }
+}

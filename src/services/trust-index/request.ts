@@ -1,0 +1,47 @@
+/** The parameters of section 7.1. */
+import { parseJson, setMember } from '../../encoding/json.js';
+import { boolean, closedObject, nonEmptyString, oneOf, optional, type Shape } from '../../encoding/shape.js';
+import { refuse } from '../../problem/error.js';
+import { quote } from '../../problem/quote.js';
+import { type InteractionContext, interactionContext } from '../../trust/interaction.js';
+import type { TrustModel } from '../../trust/model/model.js';
+
+export interface EvaluationRequest {
+  /** The ANS name of one version of an agent, or the UUID of its registration. */
+  agentId: string;
+  /** The named weighting of the composite score. */
+  profile?: string;
+  /** Challenge the agent for a new proof of funds. */
+  fresh?: boolean;
+  interactionContext?: InteractionContext;
+  /** Any name for the asking party. From its second request about an agent on, it is told `evaluationChanged`. */
+  client?: string;
+}
+
+const FLAGS = new Map([
+  ['true', true],
+  ['1', true],
+  ['false', false],
+  ['0', false],
+]);
+
+/** Closed, since a misspelt `fresh` would pass a cached evaluation off as a fresh one. */
+export function requestShape({ weightings }: TrustModel): Shape<EvaluationRequest> {
+  return closedObject({
+    agentId: nonEmptyString,
+    profile: optional(oneOf(...Object.keys(weightings))),
+    fresh: optional(boolean),
+    interactionContext: optional(interactionContext),
+    client: optional(nonEmptyString),
+  });
+}
+
+export function readQuery(query: URLSearchParams): Record<string, unknown> {
+  const members: Record<string, unknown> = {};
+  for (const [name, text] of query) {
+    if (Object.hasOwn(members, name)) refuse('malformed', `The parameter ${quote(name)} is given twice.`);
+    const value = name === 'interactionContext' ? parseJson(text) : name === 'fresh' ? FLAGS.get(text) : undefined;
+    setMember(members, name, value ?? text);
+  }
+  return members;
+}

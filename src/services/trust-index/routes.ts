@@ -1,0 +1,78 @@
+import { parseJsonObject } from '../../encoding/json.js';
+import { DEFAULT_LIMITS } from '../../encoding/limits.js';
+import { expectShape } from '../../encoding/shape.js';
+import { AttestaryError, refuse } from '../../problem/error.js';
+import type { Verdict } from '../../problem/problem.js';
+import { quote } from '../../problem/quote.js';
+import { readBody } from '../http/body.js';
+import { JSON_HEADERS, json } from '../http/respond.js';
+import type { Route } from '../http/router.js';
+import { MAX_ENTRY_BYTES } from './reputation/ledger.js';
+import { readQuery } from './request.js';
+import type { IndexService } from './service.js';
+import { DID_PATH } from './signer.js';
+import { acceptedVerifiers } from './verifiers.js';
+
+export const EVALUATIONS_PATH = '/v1/evaluations';
+
+const MAX_REQUEST_BYTES = 16 * 1024;
+const PUBLIC = { 'cache-control': 'max-age=300', 'access-control-allow-origin': '*' };
+
+export function indexRoutes(service: IndexService): Route[] {
+  const { settings, reputation } = service;
+  const { signer, model, gate, verifier } = settings;
+  const { maxBytes } = verifier.limits ?? DEFAULT_LIMITS;
+
+  const evaluate = async (members: unknown): Promise<Response> =>
+    new Response(await service.evaluate(expectShape(service.requestShape, members)), { headers: JSON_HEADERS });
+
+  async function postManifest(request: Request): Promise<Response> {
+    const grant = await gate(request);
+    return json(accepted(await service.submit(await readBody(request, maxBytes), verifier, grant)));
+  }
+
+  async function postEntry(request: Request): Promise<Response> {
+    if ((await gate(request)) !== true) refuse('forbidden', 'The credential is for manifests only.');
+    const result = accepted(await reputation.add(await readBody(request, 2 * MAX_ENTRY_BYTES)));
+    return json(result, result.duplicate ? 200 : 201);
+  }
+
+  async function getFeed({ url }: Request): Promise<Response> {
+    const after = new URL(url).searchParams.get('after') ?? '0';
+    if (!/^\d{1,15}$/.test(after)) refuse('malformed', `after is ${quote(after)}; expected a count of entries.`);
+    const entries = await reputation.page(Number(after));
+    return json({ entries, next: Number(after) + entries.length });
+  }
+
+  const published = (path: string, document: unknown): Route => ({
+    method: 'GET',
+    path,
+    handle: () => json(document, 200, PUBLIC),
+  });
+
+  return [
+    { method: 'GET', path: EVALUATIONS_PATH, handle: ({ url }) => evaluate(readQuery(new URL(url).searchParams)) },
+    {
+      method: 'POST',
+      path: EVALUATIONS_PATH,
+      handle: async (request) => {
+        // 7.4 writes `?fresh=true`, so the query counts here too.
+        const body = parseJsonObject(await readBody(request, MAX_REQUEST_BYTES), 'The request');
+        return evaluate({ ...body, ...readQuery(new URL(request.url).searchParams) });
+      },
+    },
+    { method: 'POST', path: '/v1/manifests', handle: postManifest },
+    { method: 'GET', path: '/v1/reputation', handle: getFeed },
+    { method: 'POST', path: '/v1/reputation', handle: postEntry },
+    published('/v1/verifiers', acceptedVerifiers(settings)),
+    ...[...new Set([DID_PATH, signer.didPath])].map((path) => published(path, signer.didDocument)),
+    published('/.well-known/schema-versions.json', { manifestVersion: '1.0.0', signals: model.schemaVersions }),
+    published('/.well-known/trust-index-keys.json', signer.keysDocument),
+    { method: 'GET', path: '/health', handle: async () => json(await service.health()) },
+  ];
+}
+
+function accepted<Result extends Verdict>(result: Result): Result {
+  if (result.valid) return result;
+  throw new AttestaryError(result.errors);
+}

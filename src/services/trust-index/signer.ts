@@ -1,0 +1,68 @@
+/** The index's keys: what it signs with, and what it publishes of them (section 9.1). */
+import type { Credential } from '../../credential/data-model.js';
+import { documentUrlOf, isController } from '../../credential/did.js';
+import { derivedDidDocument } from '../../credential/did-document.js';
+import { createDidDocument } from '../../credential/publish.js';
+import type { Cryptosuite } from '../../credential/suites.js';
+import { sha256 } from '../../crypto/hash.js';
+import { importPrivateKey, importPublicKey, type Key, type KeyInput, publicJwk } from '../../crypto/keys.js';
+import { encodeMultikey } from '../../crypto/multikey.js';
+import type { JsonObject } from '../../encoding/json.js';
+import { expectOption, parseOption } from '../../encoding/option.js';
+import { anything, arrayOf, stringWhere } from '../../encoding/shape.js';
+import { signEvaluation } from '../credential/sign.js';
+import { readSigner as checkSigner, chooseSuite } from '../credential/signer.js';
+
+interface SignerOptions {
+  did: string;
+  key: KeyInput;
+  previousKeys?: readonly KeyInput[];
+  cryptosuite?: Cryptosuite;
+}
+
+export interface Signer {
+  didDocument: JsonObject;
+  /** The path at which a resolver asks for it. */
+  didPath: string;
+  keysDocument: object;
+  sign(evaluation: object, now: number, validUntil: number): Promise<Credential>;
+}
+
+export const DID_PATH = '/.well-known/did.json';
+
+const didShape = stringWhere('a DID without a fragment, such as "did:web:trust.example.com"', isController);
+
+export function readSigner({ did, key, previousKeys = [], cryptosuite }: SignerOptions): Signer {
+  expectOption(didShape, did, 'did');
+  const current = parseOption('key', () => importPrivateKey(key));
+  chooseSuite(current, cryptosuite);
+  const previous = expectOption(arrayOf(anything), previousKeys, 'previousKeys').map((given, index) =>
+    parseOption(`previousKeys[${index}]`, () => importPublicKey(given)),
+  );
+  // A key is named by its own bytes, so that a name can never pass to another key.
+  const named = new Map([importPublicKey(current.object), ...previous].map((each) => [encodeMultikey(each), each]));
+  const [derived] = parseOption('did', () => derivedDidDocument(did))?.assertionMethods ?? [];
+  const verificationMethod = derived ?? `${did}#${encodeMultikey(current)}`;
+  checkSigner({ key, verificationMethod }, did);
+  const url = parseOption('did', () => documentUrlOf(did));
+
+  return {
+    didDocument: createDidDocument(did, Object.fromEntries([...named].map(([name, { object }]) => [name, object]))),
+    didPath: url ? new URL(url).pathname : DID_PATH,
+    keysDocument: {
+      issuer: did,
+      keys: [...named].map(([name, each], index) => ({
+        id: `${did}#${name}`,
+        status: index === 0 ? 'current' : 'previous',
+        fingerprint: fingerprintOf(each),
+        publicKeyJwk: publicJwk(each),
+      })),
+    },
+    sign: (evaluation, now, validUntil) =>
+      signEvaluation(evaluation, { key: current.object, verificationMethod, cryptosuite, now, validUntil }),
+  };
+}
+
+function fingerprintOf({ object }: Key): string {
+  return `SHA256:${sha256(object.export({ type: 'spki', format: 'der' })).toString('hex')}`;
+}

@@ -1,0 +1,109 @@
+import { parseTime } from '../../encoding/time.js';
+import type { SealedEvent } from '../../log/types.js';
+import { type Problem, problem, verdict } from '../../problem/problem.js';
+import { transact } from '../../store/transaction.js';
+import type { TrustManifest } from '../../trust/manifest.js';
+import { foldName, hostOf, sameName } from '../../trust/names.js';
+import { explain } from '../../verify/engine.js';
+import type { LogEntryResult } from '../../verify/kinds/log-entry/kind.js';
+import type { ManifestResult } from '../../verify/kinds/manifest/kind.js';
+import { checkGrant, type Grant } from './authorize.js';
+import { examineEntry, examineManifest } from './examine.js';
+import { entryOf } from './followed.js';
+import { heldFacts, loadHoldings, type Workings } from './holdings.js';
+import type { IndexSettings } from './options.js';
+import { pack, unpack } from './pack.js';
+import {
+  type AgentRecord,
+  EMPTY_RECORD,
+  idKey,
+  type Marks,
+  principalsOf,
+  recordKey,
+  remember,
+  type Submission,
+} from './records.js';
+
+/** A manifest with only these errors is the agent's own, and is kept so that its evaluation tells the bad news. */
+const isBadStanding = ({ code }: Problem): boolean => code === 'revoked' || code === 'expired';
+
+export async function submit(
+  given: unknown,
+  verifier: IndexSettings['verifier'],
+  grant: Exclude<Grant, false>,
+  workings: Workings,
+): Promise<ManifestResult> {
+  try {
+    return await verifyAndKeep(given, verifier, grant, workings);
+  } catch (error) {
+    return { kind: 'manifest', ...verdict(explain(error, verifier.signal)) };
+  }
+}
+
+const verifyAndKeep: typeof submit = async (given, verifier, grant, workings) => {
+  const { clock, limits } = workings.engine.context(verifier);
+  const { now } = clock;
+  // What is verified is what would be read back from the store.
+  const text = await pack(given, limits, verifier.signal);
+  const input = unpack(text);
+  const manifest = input.manifest as TrustManifest;
+  const name = foldName(manifest.agentIdentity.ansName);
+  checkGrant(grant, hostOf(name));
+
+  const holdings = await loadHoldings(name, workings);
+  const entry =
+    input.logEntry === undefined
+      ? holdings.crawled && entryOf(holdings.crawled)
+      : await examineEntry(input.logEntry, now, workings);
+  const facts = [...(verifier.facts ?? []), ...(entry ? heldFacts(holdings, entry, now) : [])];
+  const result = await examineManifest(input, { ...verifier, now, facts, verifiedEntry: entry }, workings);
+  const sealed = entry?.sealed;
+  if (!sealed || !sameName(sealed.ansName, name) || !result.facts) return result;
+
+  const registration = sealed.agentId;
+  const isAttested = result.errors.every(isBadStanding);
+  const offered = { registration, input: text, subject: verifier.subject, ...marksOf(manifest, sealed, entry, now) };
+  const found = {
+    registration,
+    facts: result.facts,
+    principals: isAttested ? principalsOf(manifest, result.facts) : [],
+  };
+  const errors = await transact(workings.store, async (transaction) => {
+    const before = (await transaction.get<AgentRecord>(recordKey(name))) ?? EMPTY_RECORD;
+    // Bad news is kept even from a submission that is refused.
+    const record = remember(before, found, now);
+    const outdated = isAttested ? checkOrder(offered, before.submission) : [];
+    const isAccepted = isAttested && outdated.length === 0;
+    const after = isAccepted ? { ...record, submission: succeed(offered, before.submission) } : record;
+    if (JSON.stringify(after) !== JSON.stringify(before)) transaction.put(recordKey(name), after);
+    if (isAccepted && !(await transaction.get(idKey(registration)))) transaction.put(idKey(registration), name);
+    return outdated;
+  });
+  return { ...result, ...verdict([...result.errors, ...errors], result.warnings) };
+};
+
+function marksOf(manifest: TrustManifest, sealed: SealedEvent, { statusToken }: LogEntryResult, now: number): Marks {
+  return {
+    sealedAt: Date.parse(sealed.timestamp),
+    statusAt: statusToken ? Date.parse(statusToken.issuedAt) : 0,
+    // Nothing signs it, and one in the future would lock out every later manifest.
+    verifiedAt: Math.min(parseTime(manifest.timestamps.lastVerified) ?? 0, now),
+  };
+}
+
+function checkOrder(offered: Submission, held: Submission | undefined): Problem[] {
+  if (!held) return [];
+  const isSame = offered.registration === held.registration;
+  const older = [
+    offered.sealedAt < held.sealedAt && 'log entry',
+    isSame && offered.statusAt > 0 && offered.statusAt < held.statusAt && 'status token',
+    isSame && offered.verifiedAt < held.verifiedAt && 'timestamps.lastVerified',
+  ].find(Boolean);
+  return older ? [problem('submission_outdated', `Its ${older} is older than one that is held. Send the latest.`)] : [];
+}
+
+/** Leaving the status token out once must not let an older one in afterwards. */
+function succeed(offered: Submission, held: Submission | undefined): Submission {
+  if (offered.registration !== held?.registration) return offered;
+  return { ...offered, statusAt: Math.max(offered.statusAt, held.statusAt) };
+}

@@ -1,0 +1,44 @@
+/** Section 8.5: whose attestations count, by signal category. */
+import { knownIssuers } from '../../bundle/known-issuers.js';
+import { ownMember } from '../../encoding/json.js';
+import { dimensionOf } from '../../trust/model/model.js';
+import { byDimension } from '../../trust/vector.js';
+import type { BundleSettings } from '../../verify/kinds/bundle/settings.js';
+import type { CredentialSettings } from '../../verify/kinds/credential/kind.js';
+import type { EvidenceSettings } from '../../verify/kinds/evidence/kind.js';
+import { BUNDLE_SIGNALS } from '../../verify/kinds/manifest/facts/bundle.js';
+import { CREDENTIAL_SIGNALS } from '../../verify/kinds/manifest/facts/credential.js';
+import { VERASCORE_DIMENSIONS } from '../../verify/kinds/manifest/facts/verascore.js';
+import type { IndexSettings } from './options.js';
+
+export function acceptedVerifiers({ verifier, reputation }: IndexSettings): object {
+  const {
+    issuers,
+    credentialIssuers = [],
+    providers = [],
+  } = verifier as BundleSettings & CredentialSettings & EvidenceSettings;
+  const dimensionsOf = (table: Readonly<Record<string, string>>, names: Iterable<string>): string[] =>
+    [...names].flatMap((name) => ownMember(table, name) ?? []).map((signal) => dimensionOf(`${signal}.`));
+  const accepted = [
+    ...(issuers?.issuers ?? knownIssuers).map(({ issuer, types = [] }) => ({
+      issuer,
+      kind: 'bundle',
+      dimensions: dimensionsOf(BUNDLE_SIGNALS, types),
+    })),
+    ...[...credentialIssuers].map(([issuer, types]) => {
+      const names = types === 'any' ? Object.keys(CREDENTIAL_SIGNALS) : types.map((t) => t.replace(/Credential$/, ''));
+      return { issuer, kind: 'credential', dimensions: dimensionsOf(CREDENTIAL_SIGNALS, names) };
+    }),
+    ...providers.map(({ name, dimensions }) => ({
+      issuer: name,
+      kind: 'evidence',
+      dimensions: dimensionsOf(VERASCORE_DIMENSIONS, dimensions.values()),
+    })),
+  ];
+  return {
+    verifiers: byDimension((dimension) =>
+      accepted.filter(({ dimensions }) => dimensions.includes(dimension)).map(({ issuer, kind }) => ({ issuer, kind })),
+    ),
+    reputation: [...reputation.standings].map(([issuer, standing]) => ({ issuer, ...standing })),
+  };
+}
