@@ -15,3 +15,8 @@ export function sha256(...parts: (Uint8Array | string)[]): Buffer {
 export function sha256Base64url(data: Uint8Array | string): string {
   return crypto.hash?.('sha256', data, 'base64url') ?? createHash('sha256').update(data).digest('base64url');
 }
+
+/** `SHA256:` and the hex digest, as a transparency log writes one. */
+export function fingerprintOf(content: Uint8Array | string): string {
+  return `SHA256:${sha256(content).toString('hex')}`;
+}

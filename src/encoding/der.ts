@@ -5,6 +5,9 @@ import { asBuffer } from './base-n.js';
 export const INTEGER = 0x02;
 export const SEQUENCE = 0x30;
 
+/** An element of two bytes takes a hundred times that in memory. */
+const MAX_ELEMENTS = 65_536;
+
 export interface DerElement {
   tag: number;
   content: Buffer;
@@ -16,7 +19,7 @@ function refuseDer(reason: string): never {
   return refuse('malformed', `The input is not valid DER: ${reason}.`);
 }
 
-function readElementAt(bytes: Buffer, start: number): DerElement {
+export function readDerAt(bytes: Buffer, start: number): DerElement {
   const tag = bytes[start];
   let length = bytes[start + 1];
   if (tag === undefined || length === undefined) refuseDer('it is cut off');
@@ -33,21 +36,29 @@ function readElementAt(bytes: Buffer, start: number): DerElement {
   return { tag, content: bytes.subarray(offset, offset + length), encoded: bytes.subarray(start, offset + length) };
 }
 
+/** The elements that fill `bytes`, one at a time, each with its offset. */
+export function* eachDerElement(bytes: Buffer): Generator<[DerElement, number]> {
+  for (let offset = 0; offset < bytes.length; ) {
+    const element = readDerAt(bytes, offset);
+    yield [element, offset];
+    offset += element.encoded.length;
+  }
+}
+
 /** The elements that fill `bytes`, such as the content of a SEQUENCE. */
 export function readDerElements(bytes: Uint8Array): DerElement[] {
-  const buffer = asBuffer(bytes);
   const elements: DerElement[] = [];
-  for (let offset = 0; offset < buffer.length; ) {
-    const element = readElementAt(buffer, offset);
-    elements.push(element);
-    offset += element.encoded.length;
+  for (const [element] of eachDerElement(asBuffer(bytes))) {
+    if (elements.push(element) > MAX_ELEMENTS) {
+      refuse('limit_exceeded', `A DER value has more than ${MAX_ELEMENTS} members.`);
+    }
   }
   return elements;
 }
 
 /** The one element that fills `bytes`. */
 export function readDer(bytes: Uint8Array): DerElement {
-  const element = readElementAt(asBuffer(bytes), 0);
+  const element = readDerAt(asBuffer(bytes), 0);
   return element.encoded.length === bytes.length ? element : refuseDer('bytes follow its end');
 }
 

@@ -1,6 +1,6 @@
 import { refuse } from '../problem/error.js';
-import { asBuffer, fromAnyBase64 } from './base-n.js';
-import { SEQUENCE } from './der.js';
+import { fromAnyBase64 } from './base-n.js';
+import { readDerElements, SEQUENCE } from './der.js';
 import { decodeText, detectEncoding } from './text.js';
 
 /** Text may open with "0", which is the tag of a SEQUENCE, but it has no control characters so near its start. */
@@ -16,11 +16,11 @@ function decodeBody(body: string, label: string): Buffer {
 }
 
 /**
- * The DER values in a file: DER itself, bare base64, or the PEM blocks (RFC 7468) with this label. Text around the
+ * The DER values in a file: DER values end to end, bare base64, or the PEM blocks (RFC 7468) with this label. Text around the
  * blocks, and blocks with other labels, are passed over.
  */
 export function readPemOrDer(input: string | Uint8Array, label: string): Buffer[] {
-  if (typeof input !== 'string' && isDer(input)) return [asBuffer(input)];
+  if (typeof input !== 'string' && isDer(input)) return readDerElements(input).map(({ encoded }) => encoded);
   const text = typeof input === 'string' ? input : decodeText(input);
   const [, ...blocks] = text.split(`-----BEGIN ${label}-----`);
   if (blocks.length === 0) return [decodeBody(text, label)];

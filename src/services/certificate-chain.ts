@@ -1,8 +1,8 @@
 import { expectOption, instant } from '../encoding/option.js';
-import { anything, closedObject, oneOf, optional, shape, string } from '../encoding/shape.js';
+import { anything, closedObject, oneOf, optional, string } from '../encoding/shape.js';
 import { problemsOf } from '../problem/error.js';
 import { type CertificateChainResult, checkChain, refusedChain } from '../x509/check-chain.js';
-import { type Certificates, type PemOrDer, readRevocationSources, readRoots } from '../x509/input.js';
+import { type Certificates, givenRoots, type PemOrDer, readRevocationSources, readRoots } from '../x509/input.js';
 import { type CertificatePurpose, PURPOSES } from '../x509/purpose.js';
 
 export interface CertificateChainOptions {
@@ -23,7 +23,7 @@ export interface CertificateChainOptions {
 
 const chainOptions = closedObject({
   chain: anything,
-  roots: shape('the certificates that you trust, as PEM or DER', (value) => value !== undefined && value !== null),
+  roots: givenRoots,
   crls: anything,
   ocsp: anything,
   host: optional(string),

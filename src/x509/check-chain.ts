@@ -84,3 +84,14 @@ export function checkChain(chain: unknown, policy: ChainPolicy): CheckedChain {
     return { result: refusedChain(problemsOf(error), warnings) };
   }
 }
+
+/** For sources that may be incomplete: they can revoke, and what they leave unknown passes as unchecked. */
+export function checkChainUnlessRevoked(chain: unknown, policy: ChainPolicy): CheckedChain {
+  const checked = checkChain(chain, policy);
+  const { valid, errors, warnings } = checked.result;
+  if (valid || !policy.revocation) return checked;
+  const revoked = errors.filter(({ code }) => code === 'revoked');
+  return revoked.length > 0
+    ? { result: refusedChain(revoked, warnings) }
+    : checkChain(chain, { ...policy, revocation: undefined });
+}

@@ -38,7 +38,7 @@ function whyUnusable(crl: Crl, now: number): string | undefined {
 }
 
 function entryFor({ serial, issuer }: Certificate, crl: Crl | undefined): CrlEntry | undefined {
-  return crl?.entries.get(serial)?.get(issuer.key);
+  return crl?.entryFor(issuer.key, serial);
 }
 
 export function crlStatus(
@@ -51,8 +51,11 @@ export function crlStatus(
   let covered = 0;
   builder.budget.spend(crls.length * (certificate.distributionPoints.length + 1) * COST.comparison);
   for (const crl of crls) {
-    const reasons = crl.baseNumber === undefined ? reasonsCovered(crl, certificate) : 0;
-    if (reasons === 0) continue;
+    const reasons = reasonsCovered(crl, certificate);
+    const listed = entryFor(certificate, crl);
+    // A delta cannot clear a certificate, but what it revokes is revoked even without the CRL that it updates.
+    const isSilentDelta = crl.baseNumber !== undefined && (!listed || listed.isRelease);
+    if (reasons === 0 || isSilentDelta) continue;
     const unusable = whyUnusable(crl, builder.now);
     const signer = unusable ? undefined : findSigner(crl);
     if (!signer) {
@@ -63,9 +66,9 @@ export function crlStatus(
       .filter((other) => updates(other, crl) && !whyUnusable(other, builder.now) && builder.isSignedBy(other, signer))
       .sort((a, b) => Number((b.number ?? 0n) - (a.number ?? 0n)));
     const update = entryFor(certificate, delta);
-    const entry = update?.isRelease ? undefined : (update ?? entryFor(certificate, crl));
+    const entry = update?.isRelease ? undefined : (update ?? listed);
     if (entry) return { is: 'revoked', at: derTime(entry.revokedAt) };
-    covered |= reasons;
+    if (crl.baseNumber === undefined) covered |= reasons;
   }
   if (covered === ALL_REASONS) return { is: 'good' };
   return covered ? { is: 'unknown', doubt: 'its CRLs cover only some reasons for revocation' } : combine(statuses);

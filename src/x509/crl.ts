@@ -2,7 +2,6 @@
 import {
   derCount,
   derIntegerHex,
-  derItems,
   derTime,
   ENUMERATED,
   Fields,
@@ -11,7 +10,16 @@ import {
   refuseAsn1,
   UTC_TIME,
 } from '../encoding/asn1.js';
-import { type DerElement, derUnsigned, INTEGER, readDer, SEQUENCE } from '../encoding/der.js';
+import {
+  type DerElement,
+  derUnsigned,
+  eachDerElement,
+  INTEGER,
+  readDer,
+  readDerAt,
+  SEQUENCE,
+} from '../encoding/der.js';
+import { refuse } from '../problem/error.js';
 import { ALL_REASONS, readPointNames, readReasons } from './distribution-point.js';
 import { Extensions } from './extensions.js';
 import { readGeneralNames, readName, valuesOf } from './name.js';
@@ -30,9 +38,13 @@ interface Scope {
 }
 
 export interface CrlEntry {
+  serial: string;
+  /** The key of the issuer's name, where the entry gives one. */
+  issuer: string | undefined;
   revokedAt: DerElement;
   /** The reason `removeFromCRL`, with which a delta CRL ends a hold. */
   isRelease: boolean;
+  unknownCritical: string | undefined;
 }
 
 export interface Crl extends Signed {
@@ -44,11 +56,17 @@ export interface Crl extends Signed {
   baseNumber: bigint | undefined;
   scope: Scope;
   unknownCritical: string | undefined;
-  /** By serial number, then by the key of the issuer's name. */
-  entries: ReadonlyMap<string, ReadonlyMap<string, CrlEntry>>;
+  /** `issuer` is the key of a name. */
+  entryFor(issuer: string, serial: string): CrlEntry | undefined;
 }
 
 const REMOVE_FROM_CRL = 8;
+/** Of one entry, and of all that is not an entry. A CRL is read before its signature is checked. */
+const MAX_PART_BYTES = 128 * 1024;
+
+function checkSize(bytes: number): void {
+  if (bytes > MAX_PART_BYTES) refuse('limit_exceeded', `A part of the CRL is larger than ${MAX_PART_BYTES} bytes.`);
+}
 
 const readNumber = (value: DerElement): bigint => BigInt(`0x0${derUnsigned(value).toString('hex')}`);
 
@@ -68,24 +86,36 @@ function readScope(value: DerElement, issuer: string): Scope {
   return scope;
 }
 
-function readEntries(list: DerElement[], crlIssuer: string, scope: Scope): Pick<Crl, 'entries' | 'unknownCritical'> {
-  const entries = new Map<string, Map<string, CrlEntry>>();
+function readEntry(element: DerElement, { isIndirect }: Scope): CrlEntry {
+  checkSize(element.encoded.length);
+  const fields = new Fields(element);
+  const serial = derIntegerHex(fields.take());
+  const revokedAt = fields.take(UTC_TIME, GENERALIZED_TIME);
+  const extensions = new Extensions(fields.optional(SEQUENCE));
+  fields.end();
+  const named = isIndirect ? extensions.read('2.5.29.29', readGeneralNames) : undefined;
+  const issuer = named && (valuesOf(named, 'directory')[0] ?? refuseAsn1("an entry's issuer has no directory name"));
+  const isRelease = extensions.read('2.5.29.21', (value) => derCount(value, ENUMERATED)) === REMOVE_FROM_CRL;
+  return { serial, issuer, revokedAt, isRelease, unknownCritical: extensions.unread() };
+}
+
+/** There can be millions, so only the offset of each is kept. */
+function indexEntries(list: Buffer, crlIssuer: string, scope: Scope): Pick<Crl, 'entryFor' | 'unknownCritical'> {
+  const offsets = new Map<string, Map<string, number>>();
   let unknownCritical: string | undefined;
-  // Section 5.3.3: in an indirect CRL, an entry that names no issuer has that of the entry before it.
-  let issuer = crlIssuer;
-  for (const entry of list) {
-    const fields = new Fields(entry);
-    const serial = derIntegerHex(fields.take());
-    const revokedAt = fields.take(UTC_TIME, GENERALIZED_TIME);
-    const extensions = new Extensions(fields.optional(SEQUENCE));
-    fields.end();
-    const named = scope.isIndirect ? extensions.read('2.5.29.29', readGeneralNames) : undefined;
-    if (named) issuer = valuesOf(named, 'directory')[0] ?? refuseAsn1("an entry's issuer has no directory name");
-    const isRelease = extensions.read('2.5.29.21', (value) => derCount(value, ENUMERATED)) === REMOVE_FROM_CRL;
-    unknownCritical ??= extensions.unread();
-    entries.set(serial, (entries.get(serial) ?? new Map<string, CrlEntry>()).set(issuer, { revokedAt, isRelease }));
+  let current = crlIssuer;
+  for (const [element, offset] of eachDerElement(list)) {
+    const entry = readEntry(element, scope);
+    // Section 5.3.3: in an indirect CRL, an entry that names no issuer has that of the entry before it.
+    current = entry.issuer ?? current;
+    unknownCritical ??= entry.unknownCritical;
+    offsets.set(current, (offsets.get(current) ?? new Map<string, number>()).set(entry.serial, offset));
   }
-  return { entries, unknownCritical };
+  const entryFor: Crl['entryFor'] = (issuer, serial) => {
+    const offset = offsets.get(issuer)?.get(serial);
+    return offset === undefined ? undefined : readEntry(readDerAt(list, offset), scope);
+  };
+  return { entryFor, unknownCritical };
 }
 
 export function readCrl(der: Buffer): Crl {
@@ -95,14 +125,16 @@ export function readCrl(der: Buffer): Crl {
   const fields = new Fields(signed.body);
   fields.optional(INTEGER);
   if (!fields.take().encoded.equals(signed.algorithm.encoded)) refuseAsn1('its two signature algorithms differ');
-  const issuer = readName(fields.take()).key;
+  const name = fields.take();
   const thisUpdate = derTime(fields.take(UTC_TIME, GENERALIZED_TIME));
   const next = fields.optional(UTC_TIME, GENERALIZED_TIME);
-  const list = fields.optional(SEQUENCE);
+  const list = fields.optional(SEQUENCE)?.content ?? Buffer.alloc(0);
+  checkSize(der.length - list.length);
+  const issuer = readName(name).key;
   const extensions = new Extensions(fields.explicit(0));
   fields.end();
   const scope = extensions.read('2.5.29.28', (value) => readScope(value, issuer)) ?? { id: '', reasons: ALL_REASONS };
-  const { entries, unknownCritical } = readEntries(list ? derItems(list) : [], issuer, scope);
+  const { entryFor, unknownCritical } = indexEntries(list, issuer, scope);
   return {
     ...signed,
     issuer,
@@ -111,7 +143,7 @@ export function readCrl(der: Buffer): Crl {
     number: extensions.read('2.5.29.20', readNumber),
     baseNumber: extensions.read('2.5.29.27', readNumber),
     scope,
-    entries,
+    entryFor,
     unknownCritical: extensions.unread() ?? unknownCritical,
   };
 }

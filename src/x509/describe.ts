@@ -1,12 +1,12 @@
 /** What a valid path says of its leaf. */
-import { sha256 } from '../crypto/hash.js';
+import { fingerprintOf } from '../crypto/hash.js';
 import { constructed, derItems, derOid, OCTET_STRING } from '../encoding/asn1.js';
 import { derContent, readDer } from '../encoding/der.js';
 import { formatTime } from '../encoding/time.js';
 import { attempt } from '../problem/error.js';
-import type { Certificate } from './certificate.js';
+import { ansNameOf, type Certificate } from './certificate.js';
 import { attributeOf, COMMON_NAME, ORGANIZATION, valuesOf } from './name.js';
-import { ansNameOf, type CertificatePurpose, purposesOf } from './purpose.js';
+import { type CertificatePurpose, purposesOf } from './purpose.js';
 import { HASHES } from './signed.js';
 import type { Path } from './validate-path.js';
 
@@ -61,17 +61,13 @@ const MARK_TYPE = '1.3.6.1.4.1.53087.1.13';
 const TRADEMARK_NUMBER = '1.3.6.1.4.1.53087.1.4';
 const VERIFIED_MARKS = ['Registered Mark', 'Government Mark'];
 
-export function fingerprintOf({ der }: Certificate): string {
-  return `SHA256:${sha256(der).toString('hex')}`;
-}
-
 function withoutUndefined<T extends object>(value: T): T {
   return Object.fromEntries(Object.entries(value).filter(([, member]) => member !== undefined)) as T;
 }
 
 function summarize(certificate: Certificate): CertificateSummary {
   return withoutUndefined({
-    fingerprint: fingerprintOf(certificate),
+    fingerprint: fingerprintOf(certificate.der),
     commonName: attributeOf(certificate.subject, COMMON_NAME),
     organization: attributeOf(certificate.subject, ORGANIZATION),
   });

@@ -2,6 +2,7 @@
 import { X509Certificate } from 'node:crypto';
 import { DEFAULT_LIMITS } from '../encoding/limits.js';
 import { readPemOrDer } from '../encoding/pem.js';
+import { shape } from '../encoding/shape.js';
 import { AttestaryError, problemsOf, refuse } from '../problem/error.js';
 import { type Problem, within } from '../problem/problem.js';
 import { quote } from '../problem/quote.js';
@@ -21,6 +22,12 @@ export interface Roots {
   certificates: readonly Certificate[];
   warnings: readonly Problem[];
 }
+
+/** The shape of the option `roots`; {@link readRoots} judges its content. */
+export const givenRoots = shape(
+  'the certificates that you trust, as PEM or DER',
+  (value) => value !== undefined && value !== null,
+);
 
 const MAX_VALUES = 1024;
 /** The CRLs of large public CAs reach tens of megabytes. */

@@ -2,7 +2,7 @@
 import { type Problem, problem } from '../problem/problem.js';
 import { quote } from '../problem/quote.js';
 import { type Budget, COST } from './budget.js';
-import type { Certificate } from './certificate.js';
+import { ansNameOf, type Certificate } from './certificate.js';
 import { toDnsName } from './host.js';
 import { EMAIL_ADDRESS, type GeneralName, quoteName } from './name.js';
 
@@ -51,8 +51,12 @@ const WITHIN = new Map<GeneralName['form'], Within>([
   ['ip', ipWithin],
 ]);
 
-function namesOf({ subject, altNames }: Certificate): GeneralName[] {
+function namesOf(certificate: Certificate): GeneralName[] {
+  const { subject, altNames } = certificate;
   const names = [...altNames];
+  // An ANS name is a claim on a host, so a CA that is confined to a domain names agents only there.
+  const ansName = ansNameOf(certificate);
+  if (ansName) names.push({ form: 'dns', value: ansName.toLowerCase().replace(/^ans:\/\/(?:v\d+\.\d+\.\d+\.)?/, '') });
   if (subject.key) names.push({ form: 'directory', value: subject.key });
   for (const { type, text = '' } of subject.attributes) {
     if (type === EMAIL_ADDRESS) names.push({ form: 'email', value: text });

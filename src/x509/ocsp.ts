@@ -125,6 +125,8 @@ export function ocspStatus(
   const answers = response.answers.filter((answer) => isAbout(answer, certificate, issuer));
   if (answers.length === 0) return { is: 'unknown' };
   const signedIt = (responder: Certificate): boolean =>
+    // Whoever stole a key must not be able to say with it that it is good.
+    !responder.publicKeyInfo.encoded.equals(certificate.publicKeyInfo.encoded) &&
     isDelegate(responder, issuer, builder) &&
     builder.isSignedBy(response, responder) &&
     (responder.hasOcspNoCheck || !isRevoked(responder));

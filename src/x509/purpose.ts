@@ -1,6 +1,5 @@
 /** What a path may be used for. A CA's extended key usage bounds that of everything below it, as in browsers. */
-import { allowsUsage, type Certificate, KEY_USAGE } from './certificate.js';
-import { valuesOf } from './name.js';
+import { allowsUsage, ansNameOf, KEY_USAGE } from './certificate.js';
 import type { Path } from './validate-path.js';
 
 export const PURPOSES = ['server', 'identity', 'mark', 'code-signing'] as const;
@@ -18,11 +17,6 @@ const RULES: Record<CertificatePurpose, { usage: string; keyUsage: number; mustN
   mark: { usage: '1.3.6.1.5.5.7.3.31', keyUsage: digitalSignature, mustName: true },
   'code-signing': { usage: '1.3.6.1.5.5.7.3.3', keyUsage: digitalSignature, mustName: true },
 };
-
-/** The registry writes the agent's ANS name into its identity certificate, as a URI. */
-export function ansNameOf({ altNames }: Certificate): string | undefined {
-  return valuesOf(altNames, 'uri').find((uri) => /^ans:\/\//i.test(uri));
-}
 
 export function purposesOf([leaf, ...issuers]: Path): CertificatePurpose[] {
   const isIdentity = ansNameOf(leaf) !== undefined;

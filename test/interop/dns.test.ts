@@ -116,6 +116,8 @@ describe('the codec against dns-packet', () => {
 describe('strictness', () => {
   const at = (hex, start = 0) => new DnsReader(Buffer.from(hex.replaceAll(' ', ''), 'hex'), start);
 
+  const pointers = (length) => Array.from({ length }, (_, index) => (0xc000 + 2 * index).toString(16)).join('');
+
   it('follows a pointer back, and keeps a dot in a label apart from a dot between labels', () => {
     expect(at('016100 0142c000', 3).name()).toBe('b.a');
     expect(at('03612e6200').name()).toBe('a\\046b');
@@ -127,6 +129,7 @@ describe('strictness', () => {
     ['a pointer forward', () => at('c002 00').name()],
     ['a label of 64 bytes', () => at(`40${'61'.repeat(64)}00`).name()],
     ['a name of 257 bytes', () => at(`${'0161'.repeat(128)}00`).name()],
+    ['128 pointers in a row', () => at(`0000 ${pointers(128)}`, 256).name()],
     ['an address with a byte more', () => A.read(at('7f00000100'))],
     ['an empty CAA tag', () => CAA.read(at('000061'))],
     ['a compressed SVCB target', () => SVCB.read(at('00 0001 c000', 1))],
@@ -173,6 +176,7 @@ describe('a resolver that answers oddly', () => {
     ['a refusal', { flags: RECURSIVE | 5 }],
     ['an extended error', { additionals: [{ type: 'OPT', name: '.', extendedRcode: 1 }] }],
     ['a referral', { flags: 0 }],
+    ['17 aliases', { answers: Array.from({ length: 17 }, (_, n) => alias(`${n || 'a'}.example`, `${n + 1}.example`)) }],
     ['a loop of aliases', { answers: [alias('a.example', 'b.example'), alias('b.example', 'a.example')] }],
   ])('takes %s as no answer', async (_name, reply) => {
     await expect(resolve(reply)).rejects.toMatchObject({ problems: [{ code: 'dns_unavailable', retryable: true }] });

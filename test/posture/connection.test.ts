@@ -63,6 +63,16 @@ describe('the policy pki', () => {
     expect(outcome(await check({ signal: AbortSignal.abort() }))).toBe('aborted');
   });
 
+  it('is aborted, not lenient, when the signal stops an advisory check', async () => {
+    const controller = new AbortController();
+    const fetch = async () => {
+      controller.abort();
+      throw controller.signal.reason;
+    };
+    const options = { policy: { dane: 'advisory' }, resolver: 'https://resolver.example/dns-query', fetch };
+    expect(outcome(await check({ ...options, signal: controller.signal }))).toBe('aborted');
+  });
+
   it('does not dial a private address that configuration did not name', async () => {
     const before = tls.sockets.length;
     expect(outcome(await check({ host: 'localhost', port: tls.port, connectTo: {} }))).toBe('url_refused');
@@ -79,6 +89,7 @@ describe('the policy pki', () => {
       expect(outcome(await check({ crls: root.crl() }))).toBe('revocation_unknown');
     }
     tls.staple = ca.ocsp(leaf);
+    expect(outcome(await check({ crls: [] }))).toBe('revocation_unknown');
     expect(await check({ crls: root.crl() })).toMatchObject({ certificate: { revocationChecked: true } });
   });
 
@@ -170,6 +181,7 @@ describeDns('DANE and badges through a validating resolver', () => {
       sealed('agent'),
       sealed('agent', { version: '0.9.0', serverCert: fingerprint('older') }),
       sealed('revoked', { eventType: 'AGENT_REVOKED' }),
+      ...Array.from({ length: 9 }, (_, id) => badge('many', `${served.origin}/v1/agents/${id}`)),
       badge('stray', 'https://log.example/v1/agents/1'),
       badge('stray', `${served.origin}/v1/agents/../../admin`),
       badge('stray', `${served.origin}/other/v1/agents/1`),
@@ -227,6 +239,11 @@ describeDns('DANE and badges through a validating resolver', () => {
   it("fetches nothing but an agent's path in a trusted log", async () => {
     served.requests.length = 0;
     expect([outcome(await under('dane-and-badge', 'stray.signed')), served.requests]).toEqual(['badge_missing', []]);
+  });
+
+  it('follows eight badge records, and takes a missing entry as no answer', async () => {
+    const { errors } = await under({ badge: 'required' }, 'many.signed');
+    expect(codes(errors)).toEqual(Array(8).fill('log_unavailable'));
   });
 
   it.each([

@@ -57,6 +57,7 @@ describeDns('observing a host through a validating resolver', () => {
       '_8443._https.trial HTTPS 0 agent.signed.example.',
       'alias CNAME agent.unsigned.example.',
       '_443._tcp.alias CNAME _443._tcp.agent.unsigned.example.',
+      '_dmarc.alias CNAME nothing.unsigned.example.',
       'near CNAME agent',
       '_443._tcp.near 30 CNAME _443._tcp.agent',
       'astray CNAME agent.broken.example.',
@@ -186,6 +187,7 @@ describeDns('observing a host through a validating resolver', () => {
     expect(near.dane.ttlSeconds).toBeLessThanOrEqual(30);
     expect(alias).toMatchObject({
       dnssec: { value: 'secure' },
+      dmarc: { value: { domain: 'signed.example' }, secure: false },
       tlsa: { state: 'observed' },
       dane: { state: 'absent' },
     });
@@ -227,6 +229,14 @@ describeDns('observing a host through a validating resolver', () => {
       mark: { state: 'absent' },
     });
     expect(web.requests).toEqual([CARD_PATH]);
+  });
+
+  it('heeds a CRL that revokes the mark, and needs none', async () => {
+    const mark = root.mark('signed.example');
+    files['/own.pem'] = mark.chain;
+    const markWith = async (crls) => (await observe('agent.signed.example', { options: { crls } })).mark.value;
+    expect(codes((await markWith(root.crl([mark]))).errors)).toEqual(['revoked']);
+    expect(await markWith([])).toMatchObject({ mark: 'VMC', revocationChecked: false });
   });
 
   it('does not call a certificate bad for want of a CRL, nor good beyond its end', async () => {

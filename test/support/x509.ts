@@ -76,10 +76,11 @@ function issue(issuer, options) {
   return { cert, key, der, serial, fingerprint, chain: issuer ? cert + issuer.chain : '' };
 }
 
-function indexOf(good, revoked) {
+function indexOf(good, revoked, reason) {
   const line = (flag, date, { serial }) =>
     `${flag}\t491231000000Z\t${date}\t${serial.toUpperCase()}\t-\t/CN=${serial}\n`;
-  return [...good.map((one) => line('V', '', one)), ...revoked.map((one) => line('R', '200601000000Z', one))].join('');
+  const since = `200601000000Z${reason ? `,${reason}` : ''}`;
+  return [...good.map((one) => line('V', '', one)), ...revoked.map((one) => line('R', since, one))].join('');
 }
 
 function authority(issuer, { name, organization = 'Example Trust Services', extensions, ...options }) {
@@ -128,12 +129,14 @@ function authority(issuer, { name, organization = 'Example Trust Services', exte
       return leaf(`${company}/CN=Example Ltd`, { extendedKeyUsage: 'codeSigning', certificatePolicies }, more);
     },
     responder: (more) => leaf(`/CN=${name} responder`, { extendedKeyUsage: 'OCSPSigning' }, more),
-    /** A PEM CRL that lists `revoked`. */
-    crl(revoked = [], { thisUpdate = '2020-06-01', nextUpdate = '2049-01-01', signer = self } = {}) {
-      const files = { ca: signer.cert, key: signer.key, index: indexOf([], revoked) };
+    /** A PEM CRL that lists `revoked`. `number` is two hex digits; `extensions` and `sections` are as for a certificate. */
+    crl(revoked = [], { thisUpdate = '2020-06-01', nextUpdate = '2049-01-01', signer = self, ...more } = {}) {
+      const { reason, number: crlnumber = '01', extensions = {}, sections = '' } = more;
+      const config = `${CONFIG}[crl]\n${lines(extensions)}${sections}`;
+      const files = { config, crlnumber, ca: signer.cert, key: signer.key, index: indexOf([], revoked, reason) };
       const dates = `-crl_lastupdate ${stamp(thisUpdate)} -crl_nextupdate ${stamp(nextUpdate)}`;
       return openssl(files, [
-        `ca -gencrl -config config -cert ca -keyfile key -md sha256 -out out ${dates}`,
+        `ca -gencrl -crlexts crl -config config -cert ca -keyfile key -md sha256 -out out ${dates}`,
       ]).toString();
     },
     /** A DER response, dated by the machine's clock. `status` is good, revoked or unknown; `days: 0` sets no end. */

@@ -19,6 +19,7 @@ describe('input', () => {
     ['UTF-16', Buffer.from(`\ufeff${server.chain}`, 'utf16le')],
     ['PEM beside a key', server.key + server.chain],
     ['DER', [server.der, new Uint8Array(ca.der).buffer]],
+    ['DER end to end', Buffer.concat([server.der, ca.der])],
     ['base64, as in x5c', [server.der.toString('base64'), ca.der.toString('base64')]],
     ['X509Certificate', [new X509Certificate(server.der), new X509Certificate(ca.der)]],
     ['repeats, strangers and the root', [server.cert, root.cert, testCa().cert, ca.cert, ca.cert]],
@@ -170,6 +171,12 @@ describe('validating a path', () => {
     ['permitted;IP:192.0.2.0/255.255.255.0', 'DNS:example.com', 'IP:2001:db8::1'],
     ['permitted;email:example.com', 'email:a@example.com', 'email:a@b.example.com'],
     ['permitted;URI:.example.com', 'URI:ans://v1.0.0.example.com', 'URI:ans://v1.0.0.example.org'],
+    ['permitted;DNS:example.com', 'URI:ans://v1.0.0.example.com', 'URI:ans://v1.0.0.example.org'],
+    ['permitted;DNS:.example.com', 'URI:ans://v1.0.0.a.example.com', 'URI:ans://v1.0.0.example.com'],
+    ['excluded;DNS:example.com', 'URI:https://example.com/', 'URI:ANS://v1.0.0.Example.com'],
+    ['permitted;email:a@example.com', 'email:a@EXAMPLE.com', 'email:b@example.com'],
+    ['excluded;email:example.com', 'email:a@example.org', 'email:a@example.org@example.com'],
+    ['excluded;IP:192.0.2.0/255.255.255.0', 'IP:2001:db8::1', 'DER:30058703c00002'],
     ['excluded;URI:.example.com', 'URI:https://example.org/', 'URI:urn:hostless'],
   ])('under %s allows %s and not %s', (nameConstraints, ...names) => {
     const bound = under({ nameConstraints });

@@ -86,8 +86,17 @@ describe('OCSP', () => {
     expect(errorsOf(revoked, { crls: [rootCrl, ca.crl([signer])] })).toEqual([]);
   });
 
+  it('lets no certificate answer for itself, though it may answer for others', () => {
+    const both = ca.server('agent.example.com', { extensions: { extendedKeyUsage: 'serverAuth,OCSPSigning' } });
+    expect(errorsOf(ca.ocsp(both, { signer: both }), { chain: both.chain })).toEqual(UNKNOWN);
+    expect(errorsOf(ca.ocsp(server, { signer: both }))).toEqual([]);
+  });
+
   it.each([
     ['the certificate itself', () => server],
+    ['another server', () => ca.server('other.example.com')],
+    ['a responder without extended key usage', () => ca.responder({ extensions: { extendedKeyUsage: undefined } })],
+    ['a responder of another name', () => root.intermediate({ name: 'Other', key: ca.key }).responder()],
     ["another CA's responder", () => namesake.responder()],
     ['an expired responder', () => ca.responder({ notAfter: '2021-01-01' })],
     ['a responder that may not sign', () => ca.responder({ extensions: { keyUsage: 'keyAgreement' } })],

@@ -1,6 +1,6 @@
 /** Correctly signed structures that openssl will not write. */
 import { sign } from 'node:crypto';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { derItems } from '../../src/encoding/asn1.js';
 import { readDer, writeDer } from '../../src/encoding/der.js';
 import { readPemOrDer } from '../../src/encoding/pem.js';
@@ -65,6 +65,40 @@ it.each([
   ['another algorithm inside', (fields) => fields.with(1, hex('300506032b6570')), ['malformed']],
 ])('judges a CRL with %s', (_name, change, expected) => {
   expect(errorsOf({ crls: resign(readPemOrDer(root.crl(), 'X509 CRL')[0], change) })).toEqual(expected);
+});
+
+describe('the entries of a CRL', () => {
+  const extension = (id, value, ...flag) => sequence(hex(id), ...flag, writeDer(0x04, value));
+  const [, serial, , issuer, , subject] = itemsOf(itemsOf(leaf.der)[0]);
+  const entry = (number, ...more) => sequence(number, writeDer(0x17, Buffer.from('200601000000Z')), ...more);
+  const of = (name) => sequence(extension('0603551d1d', sequence(writeDer(0xa4, name)), hex('0101ff')));
+  const listing = (entries, extensions) => {
+    const [empty] = readPemOrDer(root.crl([], { extensions }), 'X509 CRL');
+    return errorsOf({ crls: resign(empty, (fields) => fields.toSpliced(5, 0, sequence(Buffer.concat(entries)))) });
+  };
+  const indirect = { issuingDistributionPoint: 'critical,indirectCRL:TRUE' };
+  const other = hex('020101');
+
+  it('are of the issuer last named, in an indirect CRL alone', () => {
+    expect(listing([entry(serial), entry(other, of(subject))], indirect)).toEqual(['revoked']);
+    expect(listing([entry(other, of(subject)), entry(serial)], indirect)).toEqual([]);
+    expect(listing([entry(other, of(subject)), entry(serial, of(issuer))], indirect)).toEqual(['revoked']);
+    expect(listing([entry(serial, of(subject))])).toEqual(['revocation_unknown']);
+  });
+
+  it('match a serial number however it is padded, and may have no unknown critical extension', () => {
+    expect(listing([entry(writeDer(0x02, hex('00'), readDer(serial).content))])).toEqual(['revoked']);
+    expect(listing([entry(other, UNKNOWN_CRITICAL), entry(hex('020102'))])).toEqual(['revocation_unknown']);
+  });
+
+  it('may be many, though nothing else in it may be large', () => {
+    expect(listing([...Array(70_000).fill(entry(other)), entry(serial)])).toEqual(['revoked']);
+    const large = sequence(extension('06022a03', Buffer.alloc(2 ** 17)));
+    expect(listing([entry(other, large)])).toEqual(['limit_exceeded']);
+    const crls = resign(readPemOrDer(root.crl(), 'X509 CRL')[0], (fields) => fields.with(-1, writeDer(0xa0, large)));
+    expect(errorsOf({ crls })).toEqual(['limit_exceeded']);
+    expect(errorsOf({ crls: sequence(Buffer.alloc(2 ** 18, '0500', 'hex')) })).toEqual(['limit_exceeded']);
+  });
 });
 
 const critical = writeDer(0xa1, UNKNOWN_CRITICAL);

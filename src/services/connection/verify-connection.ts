@@ -70,6 +70,7 @@ async function checkConnection(settings: ConnectionSettings, call: Context): Pro
     inMode(modes.dane, () => checkDane(target, path, new Resolver(settings.resolver, call.network))),
     inMode(modes.badge, () => checkBadge(server, settings, call)),
   ]);
+  call.settings.signal?.throwIfAborted();
   const warnings = [certificate, dane, badge, badge.value].flatMap((step) => step?.warnings ?? []);
   const result = verdict([...dane.errors, ...badge.errors], warnings);
   if (!result.valid) return result;

@@ -1,6 +1,6 @@
 /** What a host publishes over HTTPS: its Trust Card, and the mark certificate that its BIMI record names. */
 import { parseSign1 } from '../../cose/sign1.js';
-import { sha256 } from '../../crypto/hash.js';
+import { fingerprintOf } from '../../crypto/hash.js';
 import { canonicalize } from '../../encoding/jcs.js';
 import { isObject, type JsonObject, parseJson } from '../../encoding/json.js';
 import { decodeText } from '../../encoding/text.js';
@@ -8,9 +8,9 @@ import type { Endpoint } from '../../net/handshake.js';
 import type { Network } from '../../net/network.js';
 import { unavailable } from '../../net/request.js';
 import { attempt } from '../../problem/error.js';
-import { type CertificateChainResult, checkChain } from '../../x509/check-chain.js';
-import type { Roots } from '../../x509/input.js';
+import { type CertificateChainResult, checkChainUnlessRevoked } from '../../x509/check-chain.js';
 import type { Bimi } from './inherited.js';
+import type { PostureSettings } from './options.js';
 import { DEFAULT_TTL_SECONDS, type Part, partOf } from './part.js';
 import type { Surroundings } from './server.js';
 
@@ -28,8 +28,6 @@ export interface TrustCard {
   servedHash: string;
 }
 
-const hashOf = (content: Uint8Array | string): string => `SHA256:${sha256(content).toString('hex')}`;
-
 /** `undefined` when the server says that there is no such document. */
 async function download(url: string, network: Network): Promise<Buffer | undefined> {
   const { status, body } = await network.request(url, {
@@ -45,7 +43,9 @@ async function download(url: string, network: Network): Promise<Buffer | undefin
 /** A card is a JSON object, bare or as the payload of a COSE_Sign1. */
 function readCard(url: string, body: Buffer): TrustCard | undefined {
   const card = parseJson(decodeText(attempt(() => parseSign1(body).payload) ?? body));
-  return isObject(card) ? { url, card, hash: hashOf(canonicalize(card)), servedHash: hashOf(body) } : undefined;
+  return isObject(card)
+    ? { url, card, hash: fingerprintOf(canonicalize(card)), servedHash: fingerprintOf(body) }
+    : undefined;
 }
 
 /** Many servers answer any path with a page, so what is not a card counts as none. */
@@ -58,7 +58,7 @@ export async function observeTrustCard({ host, port }: Endpoint, network: Networ
 /** The certificate must name the domain of the record, so that nobody can point at another's mark. */
 export async function observeMark(
   bimi: Part<Bimi>,
-  roots: Roots | undefined,
+  { markRoots: roots, revocation }: PostureSettings,
   { network, clock }: Surroundings,
 ): Promise<Part<CertificateChainResult>> {
   if (bimi.state === 'unavailable' && roots) return bimi;
@@ -68,7 +68,7 @@ export async function observeMark(
   const chain = await download(certificateUrl, network);
   if (!chain) return { state: 'absent', ...life };
   const results = [domain, `default._bimi.${domain}`].map(
-    (host) => checkChain(chain, { roots, host, purpose: 'mark', now: clock.now }).result,
+    (host) => checkChainUnlessRevoked(chain, { roots, revocation, host, purpose: 'mark', now: clock.now }).result,
   );
   return partOf(results.find(({ valid }) => valid) ?? results[0], life);
 }

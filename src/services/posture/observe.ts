@@ -120,7 +120,7 @@ export async function observeHost(
     caa: observeCaa(host, resolver),
     dmarc: observeDmarc(host, resolver),
     bimi,
-    mark: bimi.then((record) => observeMark(record, settings.markRoots, call)),
+    mark: bimi.then((record) => observeMark(record, settings, call)),
     ans: list(resolveAns(host, resolver)),
     badges: list(resolveBadges(host, resolver)),
     svcb: list(resolver.resolve(host, SVCB)),

@@ -7,7 +7,6 @@ import {
   nonEmptyString,
   optional,
   recordOf,
-  shape,
   stringWhere,
 } from '../../encoding/shape.js';
 import type { Endpoint } from '../../net/handshake.js';
@@ -15,7 +14,14 @@ import { OptionError } from '../../problem/error.js';
 import { quote } from '../../problem/quote.js';
 import type { CaaIssuers } from '../../x509/caa.js';
 import { toDnsName } from '../../x509/host.js';
-import { type Certificates, type PemOrDer, type Roots, readRevocationSources, readRoots } from '../../x509/input.js';
+import {
+  type Certificates,
+  givenRoots,
+  type PemOrDer,
+  type Roots,
+  readRevocationSources,
+  readRoots,
+} from '../../x509/input.js';
 import type { RevocationSources } from '../../x509/revocation.js';
 
 /** How to reach and judge an agent's TLS server. */
@@ -56,7 +62,7 @@ function toEndpoint(text: string): Endpoint | undefined {
 }
 
 export const serverMembers = {
-  roots: shape('the certificates that you trust, as PEM or DER', (value) => value !== undefined && value !== null),
+  roots: givenRoots,
   crls: anything,
   connectTo: optional(recordOf(stringWhere('an address and a port', (text) => toEndpoint(text) !== undefined))),
 };

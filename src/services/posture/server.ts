@@ -5,7 +5,7 @@ import type { DnsAnswer, Resolver } from '../../net/resolver.js';
 import { attempt, refuse } from '../../problem/error.js';
 import { quote } from '../../problem/quote.js';
 import type { Context } from '../../verify/kind.js';
-import { type CheckedChain, checkChain, refusedChain } from '../../x509/check-chain.js';
+import { type CheckedChain, checkChain, checkChainUnlessRevoked } from '../../x509/check-chain.js';
 import { toDnsName } from '../../x509/host.js';
 import { readOcspResponse } from '../../x509/ocsp.js';
 import { isUsableTlsa } from '../../x509/tlsa.js';
@@ -35,13 +35,10 @@ export function checkServer(
   { roots, revocation }: ServerSettings,
   now: number,
 ): CheckedChain {
-  const policy = { roots, revocation, host, now };
   const response = staple && attempt(() => readOcspResponse(staple));
-  if (!response) return checkChain(chain, policy);
-  const checked = checkChain(chain, { ...policy, revocation: { crls: revocation?.crls ?? [], ocsp: [response] } });
-  if (revocation || checked.result.valid) return checked;
-  const revoked = checked.result.errors.filter(({ code }) => code === 'revoked');
-  return revoked.length > 0 ? { result: refusedChain(revoked) } : checkChain(chain, policy);
+  const sources = response ? { crls: revocation?.crls ?? [], ocsp: [response] } : revocation;
+  const check = revocation ? checkChain : checkChainUnlessRevoked;
+  return check(chain, { roots, revocation: sources, host, now });
 }
 
 export function resolveTlsa({ host, port }: Endpoint, resolver: Resolver): Promise<DnsAnswer<TlsaRecord>> {
