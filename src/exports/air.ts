@@ -15,7 +15,13 @@ export type {
   ToolCallRecord,
 } from '../air/record.js';
 export { verifyRedaction } from '../air/redaction.js';
-export * from '../services/evidence-writer/public.js';
+export type { SignedRecord } from '../services/evidence-writer/archive.js';
+export type { OperatorKey } from '../services/evidence-writer/registry.js';
+export {
+  createEvidenceWriter,
+  type EvidenceWriter,
+  type EvidenceWriterOptions,
+} from '../services/evidence-writer/writer.js';
 export type { Action, ToolCall } from '../services/recorder/draft.js';
 export { createRecorder, type Recorder, type RecorderOptions } from '../services/recorder/recorder.js';
 export type { SigningKey } from '../services/recorder/signer.js';

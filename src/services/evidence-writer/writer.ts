@@ -7,6 +7,7 @@ import { anything, closedObject, nonEmptyString, oneOf, optional, string, uint }
 import { anyStore } from '../../store/arguments.js';
 import type { Store } from '../../store/store.js';
 import { commonReaders } from '../../verify/common-options.js';
+import { createQueues } from '../queues.js';
 import { admit, type Custodian } from './admit.js';
 import { Archive, type SignedRecord } from './archive.js';
 import { type RegisteredKeys, Registry } from './registry.js';
@@ -80,7 +81,7 @@ export function createEvidenceWriter(options: EvidenceWriterOptions): EvidenceWr
     reading: signatureInput,
     now: () => Math.floor(Number(now ?? Date.now())),
   };
-  const inTurn = queues();
+  const inTurn = createQueues();
   const find = (recordId: string) => archive.find(expectOption(string, recordId, 'recordId'));
 
   return {
@@ -101,17 +102,5 @@ export function createEvidenceWriter(options: EvidenceWriterOptions): EvidenceWr
         toSeq === Infinity ? Number.MAX_SAFE_INTEGER : expectOption(uint, toSeq, 'toSeq'),
       );
     },
-  };
-}
-
-/** Runs the tasks of one name in the order of their calls, so that a caller need not await each record of a chain. */
-function queues(): <T>(name: string, task: () => Promise<T>) => Promise<T> {
-  const tails = new Map<string, Promise<unknown>>();
-  return (name, task) => {
-    const result = (tails.get(name) ?? Promise.resolve()).then(task);
-    const leave = (): boolean => tails.get(name) === tail && tails.delete(name);
-    const tail: Promise<unknown> = result.then(leave, leave);
-    tails.set(name, tail);
-    return result;
   };
 }

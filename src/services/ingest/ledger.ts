@@ -5,6 +5,7 @@ import type { Problem } from '../../problem/problem.js';
 import { guarded } from '../../store/failure.js';
 import type { Store } from '../../store/store.js';
 import { decode, Transaction, transact } from '../../store/transaction.js';
+import { createQueues } from '../queues.js';
 import type { Change } from './admit.js';
 import { type Account, type HeldAttestation, KEYS, NEW_ACCOUNT } from './layout.js';
 
@@ -33,8 +34,8 @@ export interface Page {
 /** The agents' accounts in a store. All state is in the store, so any number of ledgers can share one. */
 export class Ledger {
   readonly #store: Store;
-  /** The last change queued for each agent. Changes of one instance would otherwise spend their attempts on each other. */
-  readonly #queues = new Map<string, Promise<unknown>>();
+  /** Changes of one instance would otherwise spend their attempts on each other. */
+  readonly #inTurn = createQueues();
 
   constructor(store: Store) {
     this.#store = store;
@@ -73,16 +74,6 @@ export class Ledger {
     const agent = canonicalAgent(did);
     const range = { from: keyOf(agent, offset), to: keyOf(agent, offset + limit), limit };
     return (await guarded(() => this.#store.list(range))).map(decode<T>);
-  }
-
-  async #inTurn<T>(agent: string, task: () => Promise<T>): Promise<T> {
-    const turn = (this.#queues.get(agent) ?? Promise.resolve()).then(task, task);
-    this.#queues.set(agent, turn);
-    try {
-      return await turn;
-    } finally {
-      if (this.#queues.get(agent) === turn) this.#queues.delete(agent);
-    }
   }
 }
 
