@@ -34,8 +34,8 @@ export class FileEntries {
     );
   }
 
-  write(writes: readonly StoreWrite[]): Promise<boolean> {
-    return this.#commits.submit(writes.map((write) => ({ ...write })));
+  write(writes: StoreWrite[]): Promise<boolean> {
+    return this.#commits.submit(writes);
   }
 
   close(): Promise<void> {

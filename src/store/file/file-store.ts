@@ -1,4 +1,4 @@
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expectOption } from '../../encoding/option.js';
 import { nonEmptyString } from '../../encoding/shape.js';
@@ -6,22 +6,16 @@ import { refuse } from '../../problem/error.js';
 import { checkClaim, checkKey, checkRange, checkWrites } from '../arguments.js';
 import { guarded } from '../failure.js';
 import type { Store } from '../store.js';
-import { makeDirectory } from './disk.js';
-import { FileEntries } from './entries.js';
-import { lockDirectory } from './lock.js';
-import { FileReplay } from './replay.js';
+import { Directory, type Logs } from './directory.js';
 
 export interface FileStore extends Store {
-  /** Waits for the calls under way, then frees the directory. Nothing is lost when a process ends without it. */
+  /** Waits for the calls under way, and frees the directory unless another store has it open. Nothing is lost without it. */
   close(): Promise<void>;
 }
 
-/** Keeps the files of a store that is dropped unclosed from the garbage collector, which Node treats as an error. */
-const openStores = new Set<FileStore>();
-
 /**
  * Opens the store in a directory, which is made if it is missing. A write is acknowledged only once it is on disk.
- * Rejects with `store_locked` while the directory is open elsewhere, and with `store_damaged` rather than drop data.
+ * Rejects with `store_locked` while another process has it open, and with `store_damaged` rather than drop data.
  *
  * @example
  * ```js
@@ -45,61 +39,38 @@ export async function fileStore(directory: string | URL): Promise<FileStore> {
   const path = resolve(
     directory instanceof URL ? fileURLToPath(directory) : expectOption(nonEmptyString, directory, 'directory'),
   );
-  const releases: (() => Promise<void>)[] = [];
-  const release = async (): Promise<void> => {
-    // Whatever was acknowledged is durable already, so a file that fails to close must not keep the lock held.
-    for (const step of releases.toReversed()) await step().catch(() => undefined);
-  };
-  return guarded(async () => {
-    try {
-      await makeDirectory(path);
-      releases.push(await lockDirectory(path));
-      const entries = await FileEntries.open(join(path, 'entries.log'));
-      releases.push(() => entries.close());
-      const replay = await FileReplay.open(join(path, 'replay.log'));
-      releases.push(() => replay.close());
-      return assemble(entries, replay, release);
-    } catch (error) {
-      await release();
-      throw error;
-    }
-  });
-}
-
-function assemble(entries: FileEntries, replay: FileReplay, release: () => Promise<void>): FileStore {
-  const underWay = new Set<Promise<unknown>>();
+  const opened = await guarded(() => Directory.enter(path));
   let closing: Promise<void> | undefined;
 
-  function run<T>(operation: () => Promise<T>): Promise<T> {
+  function run<T>(operation: (logs: Logs) => Promise<T>): Promise<T> {
     if (closing) refuse('store_unavailable', 'The store is closed. Open it again with fileStore().');
-    const call = guarded(operation).finally(() => underWay.delete(call));
-    underWay.add(call);
-    return call;
+    return guarded(() => opened.run(operation));
   }
 
-  const store: FileStore = {
+  // Arguments are copied, since the caller may change them before their turn comes.
+  return {
     async claim(ids, now) {
       checkClaim(ids, now);
-      return run(() => replay.claim(ids, now));
+      const copy = ids.map(({ id, expiresAt }) => ({ id, expiresAt }));
+      return run(({ replay }) => replay.claim(copy, now));
     },
     async get(key) {
       checkKey(key);
-      return run(() => entries.get(key));
+      return run(({ entries }) => entries.get(key));
     },
     async list(range) {
       checkRange(range);
-      return run(() => entries.list(range));
+      const { from, to, limit } = range;
+      return run(({ entries }) => entries.list({ from, to, limit }));
     },
     async write(writes) {
       checkWrites(writes);
-      return run(() => entries.write(writes));
+      const copy = writes.map(({ key, value, expect }) => ({ key, value, expect }));
+      return run(({ entries }) => entries.write(copy));
     },
     close() {
-      closing ??= Promise.allSettled(underWay).then(release);
-      openStores.delete(store);
+      closing ??= opened.leave();
       return closing;
     },
   };
-  openStores.add(store);
-  return store;
 }

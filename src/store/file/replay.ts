@@ -28,8 +28,8 @@ export class FileReplay {
     return replay;
   }
 
-  claim(ids: readonly ReplayId[], now: number): Promise<string[]> {
-    return this.#commits.submit({ ids: ids.map(({ id, expiresAt }) => ({ id, expiresAt })), now });
+  claim(ids: ReplayId[], now: number): Promise<string[]> {
+    return this.#commits.submit({ ids, now });
   }
 
   close(): Promise<void> {
