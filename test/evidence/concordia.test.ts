@@ -146,6 +146,13 @@ describe('scores', () => {
     expect(await ingest.receipts(a.did)).toMatchObject([{ fulfillmentStatus: 'disputed' }]);
   });
 
+  it('takes a correction of the outcome, which has no fulfillment', async () => {
+    const ingest = fresh();
+    await ingest.publish(body());
+    await ingest.publish(body({ outcome: { status: 'rejected' }, fulfillment: undefined }));
+    expect(await ingest.scores(a.did)).toMatchObject({ negotiation: 0, receipts: 1 });
+  });
+
   it('counts a receipt once its co-signature arrives', async () => {
     const ingest = fresh();
     await ingest.publish(body({}, null));
@@ -156,6 +163,7 @@ describe('scores', () => {
   it.each([
     ['without a co-signature', body({}, null)],
     ['from another counterparty', publishBody(a, receiptOf(a, c))],
+    ['from before fulfillment', body({ fulfillment: undefined })],
     ['that is still pending', body(fulfillment('pending'))],
   ])('does not replace a bad receipt by one %s', async (_name, given) => {
     const ingest = fresh();
@@ -183,6 +191,16 @@ describe('scores', () => {
 });
 
 describe("a receipt in a provider's token", () => {
+  it.each([
+    ['disputed', 30],
+    ['pending', 80],
+  ])('yields to what the agent publishes only until it is settled: %s', async (status, negotiation) => {
+    const ingest = fresh();
+    await ingest.submit(attest(receiptOf(a, b, fulfillment(status))));
+    await ingest.publish(body());
+    expect(await ingest.scores(a.did)).toMatchObject({ negotiation, receipts: 1 });
+  });
+
   it('counts, and is not replaced by one attested earlier', async () => {
     const ingest = fresh();
     await ingest.submit(attest(receiptOf(a, b, fulfillment('disputed'))));

@@ -65,8 +65,14 @@ export function reasonToKeep(held: Session, offered: Session): string | undefine
     return `is co-signed by another counterparty, ${quote(held.receipt.counterpartyDid)}`;
   }
   if (held.issuedAt && offered.issuedAt && offered.issuedAt < held.issuedAt) return 'was attested later';
-  const isSettled = (held.receipt.fulfillmentStatus ?? 'pending') !== 'pending';
-  return isSettled && offered.receipt.fulfillmentStatus === 'pending'
-    ? 'is settled, and this one is pending'
-    : undefined;
+  if (!isSettled(held.receipt)) return undefined;
+  if (held.issuedAt && !offered.issuedAt) return 'was attested as settled, and this one has no time';
+  // With another outcome, a receipt that has no fulfillment is a correction, and not an earlier stage.
+  const isEarlierStage =
+    offered.receipt.fulfillmentStatus !== undefined || offered.receipt.outcome === held.receipt.outcome;
+  return !isSettled(offered.receipt) && isEarlierStage ? 'is settled, and this one is not' : undefined;
+}
+
+function isSettled({ fulfillmentStatus = 'pending' }: ConcordiaReceipt): boolean {
+  return fulfillmentStatus !== 'pending';
 }
