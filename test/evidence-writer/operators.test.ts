@@ -33,6 +33,16 @@ describe.each([
       ],
     },
   ],
+  [
+    'a JWKS in other words',
+    {
+      keys: [
+        { ...a1.jwk, operator_id: 'A' },
+        { ...a2.jwk, operator: 'A' },
+        { ...b1.jwk, operator_id: 'B' },
+      ],
+    },
+  ],
 ])('keys that %s binds to operators', (_form, keys) => {
   it("cannot write in another's name, or in another's chain", async () => {
     const add = chainWith(keys);
@@ -60,6 +70,14 @@ describe('a key with no stated operator', () => {
   it("cannot change its chain's operator", async () => {
     const add = chainWith(bare(a1));
     expect([await add(a1), await add(a1, { operator_id: 'B' })]).toEqual(['admitted', 'operator_mismatch']);
+  });
+
+  it('stays with the first operator that it names, until it is registered for another', async () => {
+    const store = memoryStore();
+    const begin = (agent, operator_id, keys = bare(b1)) => chainIn(store, agent, keys)(b1, { operator_id });
+    const outcomes = await Promise.all([begin('one', 'B'), begin('two', 'A'), begin('three', 'B')]);
+    expect(outcomes).toEqual(['admitted', 'operator_mismatch', 'admitted']);
+    expect(await begin('two', 'A', bound('A', b1))).toBe('admitted');
   });
 
   it('cannot give the name of an operator that has registered keys', async () => {

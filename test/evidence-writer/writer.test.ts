@@ -17,6 +17,12 @@ describe('submit', () => {
     expect(verifyEvidenceReceipt(receipt, { keys: custodianKeys, record: first }).errors).toEqual([]);
   });
 
+  it('keeps a record as it was signed, without a time of admission that someone filled in', async () => {
+    const writer = newWriter();
+    await writer.submit({ ...first, written_timestamp_ms: 5 });
+    expect(await writer.get(first.record_id)).toEqual(first);
+  });
+
   it('admits records in the order of the calls, and keeps agents apart', async () => {
     const writer = newWriter();
     const agents = ['agent-1', 'agent-10', 'agent-1/0', '__proto__', `büro ${'x'.repeat(2000)}`];

@@ -11,7 +11,7 @@ import { AttestaryError, refuse } from '../../problem/error.js';
 import { couldNotCheck } from '../../problem/problem.js';
 import { quote } from '../../problem/quote.js';
 import type { Admission, Archive } from './archive.js';
-import { authorise } from './ownership.js';
+import { authorise, refuseSecondOperator } from './ownership.js';
 import type { Registry } from './registry.js';
 import type { Submission } from './submission.js';
 
@@ -23,10 +23,14 @@ export interface Custodian {
   now(): number;
 }
 
+/** A record can lose one race to settle its key's operator, and one for its place or id, which decides the matter. */
+const MAX_ATTEMPTS = 3;
+
 export async function admit(submission: Submission, custodian: Custodian): Promise<EvidenceReceipt> {
-  // Whoever won a race took this record's place or its id, so a second look always ends in a receipt or a refusal.
-  const receipt = (await tryToAdmit(submission, custodian)) ?? (await tryToAdmit(submission, custodian));
-  if (receipt) return receipt;
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+    const receipt = await tryToAdmit(submission, custodian);
+    if (receipt) return receipt;
+  }
   const message =
     'The store refused a write for no reason that its reads show. Check that it does not read from a replica.';
   throw new AttestaryError([couldNotCheck('store_unavailable', message)]);
@@ -48,11 +52,16 @@ async function tryToAdmit({ entry, record }: Submission, custodian: Custodian): 
   // One of the candidates is now known to have signed.
   const signer = (candidates.length === 1 ? candidates[0] : findSigner(entry, candidates, reading)) as Key;
   const owner = authorise(entry, signer, chain?.owner, registry);
+  const isOwnClaim = !chain && registry.find(owner.sponsor)?.operatorId === undefined;
+  const claimed = isOwnClaim ? await archive.operatorOf(owner.sponsor.material) : owner.operatorId;
+  if (claimed !== undefined && claimed !== owner.operatorId) refuseSecondOperator(entry, claimed);
 
   const receipt = signReceipt(entry, custodian.now(), custodian.signer);
   const admission = { record, receipt, signer: publicJwk(signer) };
   const rotations = isRotation(entry.payload) ? keys.toJSON() : undefined;
-  return (await archive.append(chain, admission, owner, rotations)) ? receipt : undefined;
+  return (await archive.append(chain, admission, { owner, rotations, bindsKey: claimed === undefined }))
+    ? receipt
+    : undefined;
 }
 
 /** A record is the same by its hashes, not its signature, of which ECDSA gives a new one each time. */

@@ -22,6 +22,7 @@ const KEY = {
   chain: (agent: string): string => storeKey('air', 'chain', agent),
   record: (agent: string, sequence: number): string => storeKey('air', 'record', agent, sequence),
   rotations: (agent: string, sequence: number): string => storeKey('air', 'rotations', agent, sequence),
+  operator: (material: string): string => storeKey('air', 'operator', material),
   // RFC 9562 section 4: a UUID is the same in either case.
   id: (recordId: string): string => storeKey('air', 'id', recordId.toLowerCase()),
 };
@@ -47,6 +48,15 @@ export interface Chain extends StoredChain {
   rotations: RotationState | undefined;
   /** The stored text, which an append expects to find still there. */
   text: string;
+}
+
+/** What a record changes besides the head of its chain. */
+interface Effects {
+  owner: Owner;
+  /** Given for a rotation. */
+  rotations: RotationState | undefined;
+  /** Whether it settles the operator of the key that signed. */
+  bindsKey: boolean;
 }
 
 export class Archive {
@@ -89,8 +99,15 @@ export class Archive {
     }
   }
 
-  /** One atomic write. Gives false when the chain has moved on from `previous`, or the record's id has been taken. */
-  append(previous: Chain | undefined, admission: Admission, owner: Owner, rotations?: RotationState): Promise<boolean> {
+  /** The operator for which the key with this material first began a chain, if it did so with none registered. */
+  async operatorOf(material: string): Promise<string | undefined> {
+    const key = KEY.operator(material);
+    const text = await this.#get(key);
+    return text === undefined ? undefined : decode<{ operatorId: string }>(key, text).operatorId;
+  }
+
+  /** One atomic write. Gives false when the chain has moved on from `previous`, or another took what it would take. */
+  append(previous: Chain | undefined, admission: Admission, { owner, rotations, bindsKey }: Effects): Promise<boolean> {
     const { record, receipt } = admission;
     const { agent_id: agent, sequence_number: sequence, chain_hash: chainHash } = receipt;
     const rotatedAt = rotations ? sequence : previous?.rotatedAt;
@@ -103,6 +120,7 @@ export class Archive {
       }),
     ];
     if (rotations) writes.push(entryOf(KEY.rotations(agent, sequence), rotations));
+    if (bindsKey) writes.push(entryOf(KEY.operator(owner.sponsor.material), { operatorId: owner.operatorId }));
     return guarded(() => this.#store.write(writes));
   }
 

@@ -51,6 +51,13 @@ export function authorise(entry: Entry, signer: Key, owner: Owner | undefined, r
   return { operatorId, ...holdersAfter(entry, material), sponsor: { id: sponsor.id, material: sponsor.material } };
 }
 
+/** A key with no stated operator stays with the one for which it first began a chain. */
+export function refuseSecondOperator({ keyId, payload }: Entry, first: string): never {
+  refuseOperator(
+    `The key ${quote(keyId)} writes for ${quote(first)}; the record names ${quote(payload.operator_id)}. Give each operator a key of its own.`,
+  );
+}
+
 function isHolder({ holders, holderIds }: Owner, material: string, own: Registration | undefined): boolean {
   return holders.includes(material) || (own?.id !== undefined && holderIds.includes(own.id));
 }

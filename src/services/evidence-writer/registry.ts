@@ -26,11 +26,15 @@ export interface Registration extends KeyName {
 const OPERATOR_ID = optional(nonEmptyString);
 const OPERATOR_KEY = closedObject({ key: anything, operatorId: OPERATOR_ID });
 
-/** A JWK can carry `operatorId` itself, which is how a JWKS states it. */
+/** A JWK may hold any member, so one that is meant as `operatorId` would otherwise leave its key unbound without a word. */
+const OPERATOR_MEMBERS = ['operatorId', 'operator_id', 'operator'];
+
+/** A JWK can carry its operator itself, which is how a JWKS states it. */
 function readMember(value: unknown, name: string): { key?: unknown; operatorId?: string } {
   if (!isObject(value)) return { key: value };
   if ('key' in value) return expectOption(OPERATOR_KEY, value, name);
-  return { key: value, operatorId: expectOption(OPERATOR_ID, value.operatorId, `${name}.operatorId`) };
+  const member = OPERATOR_MEMBERS.find((candidate) => value[candidate] !== undefined) ?? 'operatorId';
+  return { key: value, operatorId: expectOption(OPERATOR_ID, value[member], `${name}.${member}`) };
 }
 
 /** Parts the option into what `verify()` takes, and the operator of each key in the same order. */

@@ -29,7 +29,14 @@ function read(input: unknown, limits: Limits): Submission {
     return { entry: readEntry(record, limits), record };
   }
   const record = typeof input === 'string' ? parseJson(input.trim(), limits) : copyJson(input, limits);
-  return { entry: readJsonEntry(record), record: record as unknown as AirRecord };
+  const entry = readJsonEntry(record);
+  return { entry, record: asSigned(record as unknown as AirRecord, entry) };
+}
+
+/** Anyone who relays a record can fill this member in, and a reader would take it for this custodian's word. */
+function asSigned(record: AirRecord, { warnings }: Entry): AirRecord {
+  const isFilledIn = warnings.some(({ code }) => code === 'written_timestamp_unsigned');
+  return isFilledIn ? { ...record, written_timestamp_ms: null } : record;
 }
 
 /** CBOR's arrays, maps and tags begin with bytes that neither JSON nor a byte order mark does. */
