@@ -37,5 +37,5 @@ export function namesHost({ altNames }: Certificate, host: string): boolean {
   const name = toDnsName(host);
   if (name) return valuesOf(altNames, 'dns').some((pattern) => matchesName(pattern, name));
   const address = toAddress(host);
-  return address !== undefined && valuesOf(altNames, 'ip').includes(address);
+  return valuesOf(altNames, 'ip').some((listed) => listed === address);
 }

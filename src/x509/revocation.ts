@@ -19,7 +19,7 @@ export interface RevocationSources {
 export class RevocationCheck {
   readonly #sources: RevocationSources;
   readonly #builder: PathBuilder;
-  /** CRL signers whose own paths are being checked, so that two cannot vouch for each other. */
+  /** CRL signers whose own paths are being checked, so that none vouches for itself, alone or by another. */
   readonly #pending = new Set<Certificate>();
 
   constructor(sources: RevocationSources, builder: PathBuilder) {
@@ -64,8 +64,9 @@ export class RevocationCheck {
     if (onPath) return onPath;
     return this.#builder.named(crl.issuer).find((signer) => {
       this.#builder.budget.spend(COST.step);
-      const isOther = signer !== certificate && !this.#pending.has(signer);
-      return isOther && signer.keyUsage !== undefined && signedIt(signer) && this.#leadsTo(signer, root);
+      return (
+        !this.#pending.has(signer) && signer.keyUsage !== undefined && signedIt(signer) && this.#leadsTo(signer, root)
+      );
     });
   }
 

@@ -46,6 +46,7 @@ describe('delta CRLs', () => {
     ['is no newer', '01', '02', () => ({})],
     ['has ended', '02', '03', () => ({ nextUpdate: '2021-01-01' })],
     ['has another scope', '02', '03', () => ({ extensions: scoped('onlyuser:TRUE') })],
+    ['has another issuer', '02', '03', () => ({ signer: testCa({ name: 'Other', key: root.key }) })],
     ['another key signed', '02', '03', () => ({ signer: testCa() })],
   ])('end no hold by one that %s', (_name, base, number, more) => {
     expect(errorsOf(held, delta(base, number, [server], { ...release, ...more() }))).toEqual(REVOKED);
@@ -61,11 +62,20 @@ describe('partitioned CRLs', () => {
     expect([check(chain, first), check(chain, second), check(server.chain, first)]).toEqual([[], UNKNOWN, UNKNOWN]);
   });
 
+  it('may name it relative to their issuer', () => {
+    const sections = '[point]\nrelativename = part\n[part]\nCN = One\n';
+    const { chain } = root.server(host, { extensions: { crlDistributionPoints: 'point' }, sections });
+    const named = (name) =>
+      root.crl([], { extensions: scoped('relativename:part'), sections: `[part]\nCN = ${name}\n` });
+    expect([check(chain, named('One')), check(chain, named('Two'))]).toEqual([[], UNKNOWN]);
+  });
+
   it('speak only for their kind of certificate', () => {
     const parts = ['onlyuser', 'onlyCA', 'onlyAA'].map((kind) => part(`${kind}:TRUE`));
     const { chain } = root.intermediate();
     expect(parts.map((crl) => check(server.chain, crl))).toEqual([[], UNKNOWN, UNKNOWN]);
     expect(parts.map((crl) => check(chain, crl))).toEqual([UNKNOWN, [], UNKNOWN]);
+    expect(check(server.chain, root.crl([server], { extensions: scoped('onlyCA:TRUE') }))).toEqual(UNKNOWN);
   });
 
   it('must cover every reason between them', () => {

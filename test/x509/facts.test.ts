@@ -32,6 +32,7 @@ describe('level', () => {
     expect(levelUnder({ certificatePolicies: POLICY.DV, policyMappings: `${POLICY.DV}:${POLICY.EV}` })).toBeUndefined();
     const roots = testCa({ key: root.key, extensions: { certificatePolicies: POLICY.DV } }).cert;
     expect(check(ca.server(host, { level: 'EV' }), { roots })).toMatchObject({ valid: true, policies: [] });
+    expect(check(ca.server(host), { roots }).level).toBe('DV');
   });
 });
 
@@ -54,6 +55,13 @@ describe('purpose', () => {
     ['code-signing', () => ca.codeSigning({ extensions: { extendedKeyUsage: undefined } })],
   ])('refuses key usages that rule out %s (%#)', (purpose, issue) => {
     expect(codes(check(issue(), { purpose }).errors)).toEqual(['purpose_mismatch']);
+  });
+
+  it.each(['serverAuth', 'anyExtendedKeyUsage'])('takes a server under a CA for %s', (extendedKeyUsage) => {
+    const server = root
+      .intermediate({ extensions: { extendedKeyUsage } })
+      .server(host, { extensions: { keyUsage: undefined } });
+    expect(check(server, { host }).purposes).toEqual(['server']);
   });
 
   it('classes marks and code signing, each only with its policy', () => {

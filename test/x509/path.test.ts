@@ -139,7 +139,7 @@ describe('validating a path', () => {
   });
 
   it('refuses an unknown extension only when it is critical', () => {
-    expect(errorsOf(ca.server(host, { extensions: { '1.2.3': 'DER:0500' } }))).toEqual([]);
+    expect(errorsOf(ca.server(host, { extensions: { '1.2.16384': 'DER:0500' } }))).toEqual([]);
     expect(errorsOf(ca.server(host, { extensions: { '1.2.3': 'critical,DER:0500' } }))).toEqual([
       'extension_unsupported',
     ]);
@@ -151,7 +151,13 @@ describe('validating a path', () => {
     const weak = privateKey('rsa', { modulusLength: 1024 });
     expect(errorsOf(rsa.server(host, { digest: 'sha512' }))).toEqual([]);
     expect(errorsOf(rsa.server(host, { sign: ['-sigopt', 'rsa_padding_mode:pss'] }))).toEqual([]);
-    expect(errorsOf(root.intermediate({ key: privateKey('ed25519', {}) }).server(host))).toEqual([]);
+    for (const key of [
+      privateKey('ed25519', {}),
+      privateKey('ed448', {}),
+      privateKey('rsa-pss', { modulusLength: 2048 }),
+    ]) {
+      expect(errorsOf(root.intermediate({ key }).server(host))).toEqual([]);
+    }
     for (const leaf of [
       rsa.server(host, { digest: 'sha1' }),
       ca.server(host, { key: weak }),
@@ -174,6 +180,11 @@ describe('validating a path', () => {
     ['permitted;DNS:example.com', 'URI:ans://v1.0.0.example.com', 'URI:ans://v1.0.0.example.org'],
     ['permitted;DNS:.example.com', 'URI:ans://v1.0.0.a.example.com', 'URI:ans://v1.0.0.example.com'],
     ['excluded;DNS:example.com', 'URI:https://example.com/', 'URI:ANS://v1.0.0.Example.com'],
+    ['excluded;DNS:mail.example.com', 'DNS:example.com,DNS:*.example.org', 'DNS:a.mail.example.com'],
+    ['DER:3006a10430028200', 'IP:192.0.2.1', 'DNS:example.com'],
+    ['DER:3006a10430028100', 'DNS:example.com', 'email:a@example.com'],
+    ['DER:3009a10730058703c00002', 'DNS:example.com', 'IP:192.0.2.1'],
+    ['excluded;email:example.com', 'RID:1.2.3', 'email:nobody'],
     ['permitted;email:a@example.com', 'email:a@EXAMPLE.com', 'email:b@example.com'],
     ['excluded;email:example.com', 'email:a@example.org', 'email:a@example.org@example.com'],
     ['excluded;IP:192.0.2.0/255.255.255.0', 'IP:2001:db8::1', 'DER:30058703c00002'],
@@ -189,6 +200,21 @@ describe('validating a path', () => {
     const bound = testCa({ extensions, sections: '[base]\nO = EXAMPLE  ltd\n' });
     expect(errorsOf(bound.server(host, { level: 'OV' }), { roots: bound.cert })).toEqual([]);
     expect(errorsOf(bound.server(host), { roots: bound.cert })).toEqual(['certificate_invalid']);
+    const throughOutsider = bound.intermediate().server(host, { level: 'OV' });
+    expect(errorsOf(throughOutsider, { roots: bound.cert })).toEqual(['certificate_invalid']);
+  });
+
+  it('holds to constraints an address in the subject, and a leaf that bears the name of its issuer', () => {
+    const bound = under({ nameConstraints: 'excluded;email:example.com,excluded;DNS:example.org' });
+    expect(errorsOf(bound.server(host, { subject: '/emailAddress=a@example.com' }))).toEqual(['certificate_invalid']);
+    const subject = '/O=Example Trust Services/CN=Example Root sub';
+    expect(errorsOf(bound.server('example.org', { subject }))).toEqual(['certificate_invalid']);
+  });
+
+  it('lets a CA pass to a new key, which its own constraints do not count', () => {
+    const extensions = { basicConstraints: 'CA:TRUE,pathlen:0', nameConstraints: 'permitted;dirName:base' };
+    const old = root.intermediate({ extensions, sections: '[base]\nO = Example Ltd\n' });
+    expect(errorsOf(old.intermediate({ name: 'Example Root sub' }).server(host, { level: 'OV' }))).toEqual([]);
   });
 
   it('refuses a name under a constraint that it cannot read', () => {
@@ -218,6 +244,7 @@ describe('hosts', () => {
     'ab.example.net',
     'common.test',
     '192.0.2.2',
+    '192.0.2.257',
     'x@a.example.com',
     'a.example.com/x',
   ])('does not cover "%s"', (name) => expect(errorsOf(leaf, { host: name })).toEqual(['host_mismatch']));

@@ -25,6 +25,12 @@ describe('CRLs', () => {
     expect(errorsOf(root.crl([ca]), ca.crl())).toEqual(['revoked']);
   });
 
+  it('reports a revocation before the faults of another path', () => {
+    const old = root.intermediate({ key: ca.key, notAfter: '2021-01-01' });
+    const chain = [server.cert, old.cert, ca.cert];
+    expect(codes(check({ chain, crls: [rootCrl, ca.crl([server])] }).errors)).toEqual(['revoked']);
+  });
+
   it('needs a status for each certificate, and calls its lack retryable', () => {
     expect(check({ crls: ca.crl() }).errors).toMatchObject([{ code: 'revocation_unknown', retryable: true }]);
     expect(errorsOf()).toEqual([...UNKNOWN, ...UNKNOWN]);
@@ -35,6 +41,7 @@ describe('CRLs', () => {
     ['has ended', () => ca.crl([], { nextUpdate: '2021-01-01' })],
     ['has not begun', () => ca.crl([], { thisUpdate: '2048-01-01' })],
     ['another key signed', () => namesake.crl()],
+    ["the root's key signed in the CA's name", () => root.intermediate({ key: root.key }).crl()],
   ])('does not believe one that %s', (_name, make) => {
     expect(errorsOf(rootCrl, make())).toEqual(UNKNOWN);
   });
@@ -84,6 +91,21 @@ describe('OCSP', () => {
     const revoked = ca.ocsp(server, { signer, status: 'revoked' });
     expect(errorsOf(revoked, { crls: [rootCrl, ca.crl()] })).toEqual(['revoked']);
     expect(errorsOf(revoked, { crls: [rootCrl, ca.crl([signer])] })).toEqual([]);
+  });
+
+  it("does not believe a responder's certificate without its signature", () => {
+    const response = ca.ocsp(server, { signer: ca.responder() });
+    response[response.indexOf('Z\x30', response.indexOf(' responder')) - 1] ^= 1;
+    expect(errorsOf(response)).toEqual(UNKNOWN);
+  });
+
+  it('ignores an answer under an unknown hash, and refuses another type of response', () => {
+    const altered = (id) => {
+      const response = ca.ocsp(server);
+      response[response.indexOf(id, 0, 'hex') + id.length / 2 - 1] ^= 2;
+      return errorsOf(response);
+    };
+    expect([altered('06052b0e03021a'), altered('06092b0601050507300101')]).toEqual([UNKNOWN, ['malformed']]);
   });
 
   it('lets no certificate answer for itself, though it may answer for others', () => {

@@ -1,5 +1,5 @@
 /** Correctly signed structures that openssl will not write. */
-import { sign } from 'node:crypto';
+import { createPublicKey, sign } from 'node:crypto';
 import { describe, expect, it } from 'vitest';
 import { derItems } from '../../src/encoding/asn1.js';
 import { readDer, writeDer } from '../../src/encoding/der.js';
@@ -33,12 +33,66 @@ it.each([
   ['no change', (fields) => fields, []],
   ['a repeated extension', repeatExtensions, ['malformed']],
   ['extensions in version 1', (fields) => fields.slice(1), ['malformed']],
+  [
+    '30 February',
+    (fields) => fields.with(4, sequence(...Array(2).fill(writeDer(0x17, Buffer.from('490230000000Z'))))),
+    ['malformed'],
+  ],
   ['version 4', (fields) => fields.with(0, hex('a003020103')), ['malformed']],
   ['another algorithm inside', (fields) => fields.with(2, hex('300506032b6570')), ['malformed']],
   ['a member after the extensions', (fields) => [...fields, hex('0500')], ['malformed']],
   ['more than 128 KiB', (fields) => fields.toSpliced(-1, 0, writeDer(0x81, Buffer.alloc(2 ** 17))), ['limit_exceeded']],
 ])('judges a certificate with %s', (_name, change, expected) => {
   expect(errorsOf({ chain: resign(leaf.der, change) })).toEqual(expected);
+});
+
+it.each([
+  ['a negative path length', { basicConstraints: 'DER:30060101ff0201ff' }],
+  ['eight unused bits', { keyUsage: 'DER:03020880' }],
+  ['an identifier that is cut off', { extendedKeyUsage: 'DER:300406022a81' }],
+  ['a padded identifier', { extendedKeyUsage: 'DER:300506032a8001' }],
+  ['an identifier of 129 bytes', { extendedKeyUsage: `DER:308184068181${'01'.repeat(129)}` }],
+  ['a DNS name that is not ASCII', { subjectAltName: 'DER:30038201e9' }],
+  ['a DNS name in pieces', { subjectAltName: 'DER:3005a203160161' }],
+])('refuses a certificate with %s', (_name, extensions) => {
+  expect(errorsOf({ chain: root.server(host, { extensions }).der })).toEqual(['malformed']);
+});
+
+it.each([
+  ['PrintableString', 0x13, '4162', 'Ab'],
+  ['BMPString', 0x1e, '00410416', 'AЖ'],
+  ['UniversalString', 0x1c, '0000004100000416', 'AЖ'],
+  ['BMPString of three bytes', 0x1e, '004104', 'malformed'],
+])('reads a name in a %s', (_name, tag, text, expected) => {
+  const subject = sequence(writeDer(0x31, sequence(hex('0603550403'), writeDer(tag, hex(text)))));
+  const chain = resign(leaf.der, (fields) => fields.with(5, subject));
+  const { commonName, errors } = verifyCertificateChain({ chain, roots: root.cert });
+  expect(commonName ?? errors[0].code).toBe(expected);
+});
+
+it.each([
+  [8192, '03', []],
+  [8200, '03', ['algorithm_unsupported']],
+  [2048, '01', ['algorithm_unsupported']],
+  [2048, '010000000000000001', ['algorithm_unsupported']],
+])('judges an RSA key of %i bits with the exponent 0x%s', (bits, exponent, expected) => {
+  const [n, e] = [Buffer.alloc(bits / 8, 0xff), hex(exponent)].map((bytes) => bytes.toString('base64url'));
+  const key = createPublicKey({ key: { kty: 'RSA', n, e }, format: 'jwk' }).export({ type: 'spki', format: 'der' });
+  expect(errorsOf({ chain: resign(leaf.der, (fields) => fields.with(6, key)) })).toEqual(expected);
+});
+
+it('takes an issuer without basic constraints only as a self-issued root of version 1', () => {
+  const version1 = ({ der }) => resign(der, (fields) => fields.slice(1, -1));
+  expect(errorsOf({ roots: version1(root) })).toEqual([]);
+  const ca = root.intermediate();
+  const renewed = root.intermediate({ name: 'Example Root' });
+  for (const options of [
+    { roots: resign(root.der, (fields) => fields.slice(0, -1)) },
+    { chain: ca.server(host).der, roots: version1(ca) },
+    { chain: [renewed.server(host).der, version1(renewed)] },
+  ]) {
+    expect(errorsOf(options)).toEqual(['certificate_invalid']);
+  }
 });
 
 it('refuses a DNS name with a NUL in it, and a subtree with a maximum', () => {
