@@ -1,5 +1,6 @@
 /** Bitstring Status List 1.0. */
 import { fromBase64url } from '../encoding/base-n.js';
+import { gunzip } from '../encoding/gzip.js';
 import { isObject, type JsonObject } from '../encoding/json.js';
 import type { Limits } from '../encoding/limits.js';
 import { anyObject, either, expectShape, nonEmptyString, object, stringWhere, uint } from '../encoding/shape.js';
@@ -88,24 +89,16 @@ function statusListOf({ url, purpose }: StatusEntry, list: Credential): JsonObje
   return subject;
 }
 
-/** Section 3.4. The output is counted as it comes, since GZIP can expand a thousandfold. */
+/** Section 3.4. */
 async function expand(encodedList: unknown, maxBytes: number): Promise<Buffer> {
   const compressed =
     typeof encodedList === 'string' && encodedList.startsWith('u') && fromBase64url(encodedList.slice(1));
   if (!compressed) refuse('status_invalid', `The encodedList is ${quote(encodedList)}; expected "u" and base64url.`);
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of new Blob([compressed]).stream().pipeThrough(new DecompressionStream('gzip'))) {
-      size += chunk.length;
-      if (size > maxBytes) break;
-      chunks.push(chunk);
-    }
-  } catch {
-    refuse('status_invalid', 'The encodedList is not complete GZIP data.');
-  }
-  if (size > maxBytes) {
-    refuse('limit_exceeded', `The status list expands past ${maxBytes} bytes. Raise limits.maxBytes to accept it.`);
-  }
-  return Buffer.concat(chunks);
+  const bits = await gunzip(compressed, maxBytes).catch(() =>
+    refuse('status_invalid', 'The encodedList is not complete GZIP data.'),
+  );
+  return (
+    bits ??
+    refuse('limit_exceeded', `The status list expands past ${maxBytes} bytes. Raise limits.maxBytes to accept it.`)
+  );
 }
