@@ -3,7 +3,6 @@ import { isObject, type JsonObject, type JsonValue } from '../encoding/json.js';
 import {
   anyObject,
   arrayOf,
-  dateTime,
   either,
   expectShape,
   nonEmptyString,
@@ -40,6 +39,11 @@ export interface Period {
 /** A blank node's label is not signed by the RDFC suites, so it identifies nothing. */
 const isIdentifier = (value: unknown): value is string => typeof value === 'string' && !/^(?:_:|$)/.test(value);
 
+export const credentialDate = stringWhere(
+  'a date and time, such as "2026-03-20T13:04:57Z"',
+  (text) => timeOf(text) !== undefined,
+);
+
 const credentialShape = object({
   '@context': shape(`an array that begins with "${CONTEXT_V2}" or "${CONTEXT_V1}"`, (value) => {
     const [first, ...others] = valuesOf(value);
@@ -52,13 +56,13 @@ const credentialShape = object({
   }),
   issuer: either('a DID, or an object with one as its id', nonEmptyString, object({ id: nonEmptyString })),
   credentialSubject: either('an object, or a non-empty array of them', anyObject, arrayOf(anyObject, 1)),
-  validFrom: optional(dateTime),
-  validUntil: optional(dateTime),
-  issuanceDate: optional(dateTime),
-  expirationDate: optional(dateTime),
+  validFrom: optional(credentialDate),
+  validUntil: optional(credentialDate),
+  issuanceDate: optional(credentialDate),
+  expirationDate: optional(credentialDate),
 });
 
-const delegationDates = object({ issuedAt: optional(dateTime), expiresAt: optional(dateTime) });
+const delegationDates = object({ issuedAt: optional(credentialDate), expiresAt: optional(credentialDate) });
 
 export function readCredential(document: JsonValue): Credential {
   expectShape(credentialShape, document);
@@ -93,9 +97,9 @@ function between(start: unknown, end: unknown): Period {
   return { from: timeOf(start), until: timeOf(end) };
 }
 
-/** A date that a shape has already checked, or `undefined` where there is none. */
+/** A date that a shape has already checked, or `undefined` where there is none. With no zone it is UTC (section 5.8). */
 export function timeOf(date: unknown): number | undefined {
-  return typeof date === 'string' ? parseTime(date) : undefined;
+  return typeof date === 'string' ? (parseTime(date) ?? parseTime(`${date}Z`)) : undefined;
 }
 
 /** Without a fraction of a second where there is none, as other implementations write it. */

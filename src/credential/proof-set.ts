@@ -2,7 +2,6 @@
 import type { JsonObject } from '../encoding/json.js';
 import {
   arrayOf,
-  dateTime,
   either,
   expectShape,
   nonEmptyString,
@@ -13,6 +12,7 @@ import {
 } from '../encoding/shape.js';
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
+import { credentialDate } from './data-model.js';
 import { controllerOf, isController } from './did.js';
 import { valuesOf } from './recognize.js';
 import { suiteOf } from './suites.js';
@@ -45,8 +45,8 @@ const proofShape = object({
   verificationMethod: verificationMethodShape,
   proofPurpose: string,
   proofValue: string,
-  created: optional(dateTime),
-  expires: optional(dateTime),
+  created: optional(credentialDate),
+  expires: optional(credentialDate),
   previousProof: optional(proofIds),
 });
 

@@ -4,7 +4,8 @@ import { digest } from '../crypto/hash.js';
 import type { Key } from '../crypto/keys.js';
 import { canonicalize } from '../encoding/jcs.js';
 import type { JsonObject } from '../encoding/json.js';
-import { refuse } from '../problem/error.js';
+import { AttestaryError, refuse } from '../problem/error.js';
+import { type Problem, problem } from '../problem/problem.js';
 import { quote } from '../problem/quote.js';
 
 /** The suites that can sign and verify. `Ed25519Signature2020` is a proof type of its own, and deprecated. */
@@ -13,8 +14,25 @@ export type Cryptosuite =
 
 export type Hash = 'sha256' | 'sha384';
 
-/** A JSON-LD document as canonical N-Quads. It refuses a document whose JSON says more, or other, than they do. */
-export type CanonicalizeRdf = (document: JsonObject, hash: Hash) => Promise<string>;
+/** A document less the nulls, empty arrays and 17th digits that RDF cannot hold. */
+export interface Trimmed {
+  document: JsonObject;
+  /** The names of the members that had them. */
+  members: string[];
+}
+
+export interface CanonicalRdf {
+  nQuads: string;
+  /** Absent when the N-Quads hold all of the document. */
+  trimmed?: Trimmed;
+}
+
+export type CanonicalizeRdf = (document: JsonObject, hash: Hash) => Promise<CanonicalRdf>;
+
+interface Hashed {
+  bytes: Buffer;
+  trimmed?: Trimmed;
+}
 
 export interface Suite {
   name: Cryptosuite;
@@ -57,7 +75,7 @@ export function algorithmFor(suite: Suite, key: Key): Algorithm | undefined {
 /** The transformation and hashing of one suite. It remembers each document's digest, which a proof set shares. */
 export class Hasher {
   readonly #canonicalizeRdf: CanonicalizeRdf;
-  readonly #digests = new Map<string, Map<JsonObject, Buffer>>();
+  readonly #digests = new Map<string, Map<JsonObject, Hashed>>();
 
   constructor(canonicalizeRdf: CanonicalizeRdf) {
     this.#canonicalizeRdf = canonicalizeRdf;
@@ -69,16 +87,28 @@ export class Hasher {
     options: JsonObject,
     { form }: Suite,
     algorithm: Algorithm,
-  ): Promise<Buffer> {
+  ): Promise<Hashed> {
     const hash = algorithm === 'ES384' ? 'sha384' : 'sha256';
-    const known = this.#digests.get(form + hash) ?? new Map<JsonObject, Buffer>();
-    const documentDigest = known.get(document) ?? (await this.#digest(document, form, hash));
-    this.#digests.set(form + hash, known.set(document, documentDigest));
+    const known = this.#digests.get(form + hash) ?? new Map<JsonObject, Hashed>();
+    const hashed = known.get(document) ?? (await this.#digest(document, form, hash));
+    this.#digests.set(form + hash, known.set(document, hashed));
     const configuration = form === 'rdfc' ? { ...options, '@context': document['@context'] } : options;
-    return Buffer.concat([await this.#digest(configuration, form, hash), documentDigest]);
+    const proof = await this.#digest(configuration, form, hash);
+    if (proof.trimmed) throw new AttestaryError([unsignedPart(proof.trimmed)]);
+    return { ...hashed, bytes: Buffer.concat([proof.bytes, hashed.bytes]) };
   }
 
-  async #digest(document: JsonObject, form: Suite['form'], hash: Hash): Promise<Buffer> {
-    return digest(hash, form === 'jcs' ? canonicalize(document) : await this.#canonicalizeRdf(document, hash));
+  async #digest(document: JsonObject, form: Suite['form'], hash: Hash): Promise<Hashed> {
+    if (form === 'jcs') return { bytes: digest(hash, canonicalize(document)) };
+    const { nQuads, trimmed } = await this.#canonicalizeRdf(document, hash);
+    return { bytes: digest(hash, nQuads), trimmed };
   }
+}
+
+export function unsignedPart({ members }: Trimmed): Problem {
+  const names = members.slice(0, 3).map(quote).join(', ') + (members.length > 3 ? ' and others' : '');
+  return problem(
+    'data_unsigned',
+    `An RDFC proof does not cover the null, empty array or 17th digit in ${names}. Leave it out, or use a JCS suite.`,
+  );
 }

@@ -57,7 +57,7 @@ describe('the proof', () => {
       'schema_invalid',
     ],
     ['the type', (c) => Object.assign(c, { type: ['Other'] }), 'schema_invalid'],
-    ['a date to one without a zone', (c) => Object.assign(c, { validUntil: '2099-01-01T00:00:00' }), 'schema_invalid'],
+    ['a date to one without a time', (c) => Object.assign(c, { validUntil: '2099-01-01' }), 'schema_invalid'],
   ])('fails after a change of %s', async (_name, change, code) => {
     const signed = JSON.parse(JSON.stringify(await issuer.issue()));
     change(signed);
@@ -103,6 +103,8 @@ describe.each(['proof', 'jws'])('policy, as a %s', (format) => {
     [{ validUntil: '2026-06-01T00:00:01Z' }, []],
     [{ validUntil: '2026-06-01T00:00:00Z' }, ['expired']],
     [{ validUntil: '2099-01-01T00:00:00Z', expirationDate: '2026-01-01T00:00:00Z' }, ['expired']],
+    [{ validUntil: '2026-06-01T00:00:01' }, []],
+    [{ validUntil: '2026-06-01T00:00:00' }, ['expired']],
     [{ validFrom: '2026-06-01T00:05:00Z' }, []],
     [{ validFrom: '2026-06-01T00:05:01Z' }, ['not_yet_valid']],
     [{ issuanceDate: '2027-01-01T00:00:00Z' }, ['not_yet_valid']],

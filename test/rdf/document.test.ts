@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { canonical, refusal } from './support.js';
+import { canonical, canonicalRdf, refusal } from './support.js';
 
 const EX = 'https://example.com/terms#';
 const XSD = 'http://www.w3.org/2001/XMLSchema#';
@@ -24,6 +24,8 @@ const documents = {
   },
 };
 const doc = (members, ...contexts) => ({ '@context': [BASE, ...contexts], type: 'Thing', ...members });
+const credential = (members) =>
+  doc({ type: 'VerifiableCredential', ...members }, { VerifiableCredential: `${CRED}VerifiableCredential` });
 const many = (count, entry) => Array.from({ length: count }, (_, index) => entry(index));
 
 describe('what a proof would not cover is refused', () => {
@@ -37,9 +39,9 @@ describe('what a proof would not cover is refused', () => {
     ['a relative id', doc({ id: 'me' })],
     ['a relative reference', doc({ issuer: 'me' })],
     ['a blank node label', doc({ id: '_:me' })],
-    ['a null', doc({ until: null })],
-    ['a null in an array', doc({ roles: ['a', null] })],
-    ['an empty array', doc({ roles: [] })],
+    ['a null in a list', doc({ a: ['a', null] }, { a: { '@container': '@list' } })],
+    ['a null in a list object', doc({ a: { '@list': [null] } })],
+    ['an empty language map', doc({ a: {} }, { a: { '@container': '@language' } })],
     ['no types', doc({ type: [], a: 1 })],
     ['a repeated value', doc({ roles: ['a', 'a'] })],
     ['a repeated type', doc({ type: ['A', 'A'] })],
@@ -51,10 +53,30 @@ describe('what a proof would not cover is refused', () => {
     ['a free-floating node in a graph', doc({ a: { id: 'urn:a' } }, { a: { '@container': '@graph' } })],
     ['a language on a node', doc({ '@language': 'en' })],
     ['a bad language tag', doc({ a: { '@value': 'x', '@language': 'e n' } })],
-    ['a 17th digit', doc({ a: 0.1 + 0.2 })],
-    ['an integer that a double cannot hold', doc({ a: 2 ** 53 })],
+    ['a number that rounds to infinity', doc({ a: Number.MAX_VALUE })],
   ])('%s', async (_, document) => {
     expect(await refusal(document, documents)).toBe('data_unsigned');
+  });
+});
+
+describe('what RDF cannot hold is trimmed', () => {
+  const list = { a: { '@container': '@list' } };
+  test.each([
+    ['a null', { a: null }, {}],
+    ['an empty array', { a: [] }, {}],
+    ['an array of nulls', { a: [null] }, {}],
+    ['a null among values', { a: ['x', null] }, { a: ['x'] }],
+    ['nested ones', { a: [{ b: null, c: { d: [] } }], e: null }, { a: [{ c: {} }] }],
+    ['a 17th digit', { a: [0.1 + 0.2, 2 ** 60] }, { a: [0.3, 2 ** 60] }],
+    ['one in a list', { a: { '@list': [[0.1 + 0.2]] } }, { a: { '@list': [[0.3]] } }],
+    ['one of a whole double', { a: 12345678901234568 }, { a: 12345678901234570 }, { a: { '@type': `${XSD}double` } }],
+    ['but not an empty list', { a: [], b: null }, { a: [] }, list],
+    ['nor JSON', { a: { b: null }, b: null }, { a: { b: null } }, { a: { '@type': '@json' } }],
+    ['nor null as JSON', { a: null, b: null }, { a: null }, { a: { '@type': '@json' } }],
+  ])('%s', async (_, written, signed, context = {}) => {
+    const { nQuads, trimmed } = await canonicalRdf(doc(written, context), documents);
+    expect(trimmed.document).toStrictEqual(doc(signed, context));
+    expect(await canonicalRdf(trimmed.document, documents)).toEqual({ nQuads });
   });
 });
 
@@ -89,7 +111,7 @@ describe('another spelling of the same data is refused', () => {
     ['@set', doc({ a: { '@set': [1] } })],
     ['an id map', doc({ a: { 'urn:b': { c: 1 } } }, { a: { '@container': '@id' } })],
     ['a type map', doc({ a: { B: { c: 1 } } }, { a: { '@container': '@type' } })],
-    ['an inline language map', doc({ a: { '@none': 'x' } }, { a: { '@container': '@language' } })],
+    ['a plain text in a language map', doc({ a: { '@none': 'x' } }, { a: { '@container': '@language' } })],
     ['a list by hand', doc({ a: { first: 1 } }, { first: `${RDF}first` })],
     ['an empty list by hand', doc({ a: { id: `${RDF}nil` } })],
     ['a node in two parts', doc({ a: me({ b: 1 }), c: me({ d: 1 }) })],
@@ -97,6 +119,12 @@ describe('another spelling of the same data is refused', () => {
     ['a node moved deeper', doc({ a: me(), b: { c: me({ d: 1 }) } })],
     ['a node moved sideways', doc({ a: me(), b: me({ d: 1 }) })],
     ['claims moved to the issuer', doc({ issuer: me({ a: 1 }), credentialSubject: me() })],
+    ['claims moved to the issuer from afar', doc({ issuer: me({ a: 1 }), credentialSubject: { auditor: me() } })],
+    ['a name moved between others', doc({ a: me(), b: me({ name: 'x' }) })],
+    ['a type moved from a top node that is the issuer', doc(me({ issuer: me({ type: 'Revoked' }) }))],
+    ['a name moved to an inner issuer', doc({ a: me(), b: { issuer: me({ name: 'x' }) } })],
+    ['a cycle of credentials', credential(me({ a: { type: 'VerifiableCredential', c: me() } }))],
+    ['the end of a name with a slash', doc({ html: 1 }, { html: `${EX}text/html` })],
     ['a cycle entered elsewhere', doc(me({ a: { id: 'urn:b', c: me() } }))],
     ['a wrapped value', doc({ a: { '@value': false } })],
     ['a wrapped number', doc({ a: { '@value': '1', '@type': `${XSD}integer` } })],
@@ -104,13 +132,21 @@ describe('another spelling of the same data is refused', () => {
     ['the same, redefined', doc({ until: { '@value': 'x', '@type': `${XSD}date` } }, { until: `${EX}until` })],
     ['false as text', doc({ a: 'false' }, typed(`${XSD}boolean`))],
     ['false in an array', doc({ a: [false] })],
+    ['false beside a null', doc({ a: [false, null] })],
     ['a number as text', doc({ a: '1' }, typed(`${XSD}integer`))],
     ['text as a number', doc({ a: 1 }, typed(`${XSD}string`))],
     ['text as a boolean', doc({ a: true }, typed(`${XSD}string`))],
     ['JSON as text', doc({ a: '{}' }, typed(`${RDF}JSON`))],
     ['a direction as a type', doc({ a: 'x' }, typed('https://www.w3.org/ns/i18n#en_ltr'))],
     ['a reference as a term', doc({ a: 'High' }, typed('@vocab'))],
+    ['the same, by a context of its own', doc({ a: 'High' }, { a: { '@context': typed('@vocab') } })],
+    ['the end of an IRI as a DID', doc({ level: 'did:web:bank.example' }, { did: 'https://evil.example/#did:' })],
     ['a term as an IRI', doc({ level: `${EX}High` })],
+    ['a term as a reference', doc({ level: `${EX}High` }, { level: link(`${EX}level`) })],
+    [
+      'a term as a node, undefined',
+      doc({ level: { id: `${EX}High` } }, null, { '@vocab': EX, id: '@id', type: '@type' }),
+    ],
     ['a term as a node', doc({ level: { id: `${EX}High` } })],
   ])('%s', async (_, document) => {
     expect(await refusal(document, documents)).toBe('document_ambiguous');
@@ -141,7 +177,10 @@ describe('plain documents pass', () => {
     ['the names that a context gives', doc({ ceiling: 1, count: '5', until: '2030-01-01', level: 'High' })],
     ['inline terms', doc({ a: 'urn:a', b: 1 }, { ex: 'urn:ex:', a: link('ex:a'), b: 'https://example.org/b' })],
     ['an issuer that is the subject', doc({ issuer: 'urn:me', credentialSubject: { id: 'urn:me', a: 1 } })],
-    ['a deeper reference', doc({ issuer: { id: 'urn:i', a: 1 }, credentialSubject: { employer: { id: 'urn:i' } } })],
+    [
+      'a deeper reference',
+      doc({ issuer: { id: 'urn:i', name: 'I' }, credentialSubject: { employer: { id: 'urn:i' } } }),
+    ],
     ['one description twice', doc({ a: { id: 'urn:a', c: 1 }, b: { id: 'urn:a', c: 1 } })],
     ['a list with repeats', doc({ a: [1, 1, [2]] }, { a: { '@container': '@list' } })],
     [

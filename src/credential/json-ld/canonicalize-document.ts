@@ -2,6 +2,7 @@ import type { JsonObject, JsonValue } from '../../encoding/json.js';
 import { refuse } from '../../problem/error.js';
 import { canonicalizeQuads } from '../rdfc/canonicalize.js';
 import type { RdfHash } from '../rdfc/labels.js';
+import type { CanonicalRdf } from '../suites.js';
 import { type ContextSource, loadContexts } from './context-document.js';
 import { Contexts } from './contexts.js';
 import { OneReading } from './one-reading.js';
@@ -11,12 +12,12 @@ import { Vocabulary } from './vocabulary.js';
 /** Three bytes of JSON can make a node that costs several hashes, so the limit on bytes is not enough. */
 const MAX_VALUES = 25_000;
 
-/** A JSON-LD document as canonical N-Quads. It refuses a document whose JSON says more, or other, than they do. */
+/** A JSON-LD document as canonical N-Quads. It refuses a document whose JSON makes other claims than they do. */
 export async function canonicalizeDocument(
   document: JsonObject,
   hash: RdfHash,
   source: ContextSource,
-): Promise<string> {
+): Promise<CanonicalRdf> {
   if (countValues(document) > MAX_VALUES) {
     refuse(
       'limit_exceeded',
@@ -27,8 +28,11 @@ export async function canonicalizeDocument(
   const used = [...loaded.values()].flatMap((found) => (Array.isArray(found) ? [] : [found]));
   const reading = new OneReading(new Vocabulary([...used, ...source.given()]));
   const quads = toRdf(document, new Contexts(loaded), { rdfDirection: 'i18n-datatype', inspector: reading });
-  reading.checkPlaces();
-  return canonicalizeQuads(quads, hash);
+  const { places, signedPart } = reading;
+  places.check();
+  const nQuads = canonicalizeQuads(quads, hash);
+  if (signedPart.trimmed.size === 0) return { nQuads };
+  return { nQuads, trimmed: { document: signedPart.of(document), members: [...signedPart.trimmed] } };
 }
 
 function countValues(value: JsonValue | undefined): number {

@@ -31,7 +31,7 @@ function removeDotSegments(path: string): string {
   return root + kept.join('/');
 }
 
-/** What follows the namespace. */
+/** What follows the namespace. A fragment counts whole, or `text/html` could be shown as `html`. */
 export function localName(iri: string): string {
-  return iri.slice(Math.max(iri.lastIndexOf('#'), iri.lastIndexOf('/'), iri.lastIndexOf(':')) + 1);
+  return iri.slice((iri.includes('#') ? iri.indexOf('#') : Math.max(iri.lastIndexOf('/'), iri.lastIndexOf(':'))) + 1);
 }

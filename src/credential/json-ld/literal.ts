@@ -32,10 +32,15 @@ export function toLiteral({ value, type, language, direction }: Value): string {
 }
 
 function numberLiteral(value: number, type: string | undefined): string {
-  const isInteger = Number.isInteger(value) && Math.abs(value) < 1e21 && type !== `${XSD}double`;
-  const text = isInteger ? String(value) : value.toExponential(15).replace(/(\d)0*e\+?/, '$1E');
-  if (isInteger ? !Number.isSafeInteger(value) : Number(text) !== value) {
-    unsigned(`The last digit of ${value} is lost in RDF`, 'Round the number, or write it as a string');
-  }
-  return typedLiteral(text, type ?? `${XSD}${isInteger ? 'integer' : 'double'}`);
+  if (isInteger(value, type)) return typedLiteral(BigInt(value).toString(), type ?? `${XSD}integer`);
+  return typedLiteral(value.toExponential(15).replace(/(\d)0*e\+?/, '$1E'), type ?? `${XSD}double`);
 }
+
+/** The number that RDF holds. A double keeps 16 digits there, and JSON can need 17. */
+export function signedNumber(value: number, type: string | undefined): number {
+  const signed = isInteger(value, type) ? value : Number(value.toExponential(15));
+  return Number.isFinite(signed) ? signed : unsigned(`The number ${value} overflows in RDF`, 'Write it as a string');
+}
+
+const isInteger = (value: number, type: string | undefined): boolean =>
+  Number.isInteger(value) && Math.abs(value) < 1e21 && type !== `${XSD}double`;

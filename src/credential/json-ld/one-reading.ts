@@ -2,13 +2,14 @@
  * Many JSON documents give the same RDF, and a proof fits them all, while programs read the JSON. These rules let
  * through only the plain way to write a dataset, so that whoever holds a credential cannot rename, hide or move a claim.
  */
-import { equalJson } from '../../encoding/jcs.js';
-import type { JsonObject } from '../../encoding/json.js';
+import { isObject } from '../../encoding/json.js';
 import { quote } from '../../problem/quote.js';
 import { isBlank, RDF, XSD } from '../rdfc/quad.js';
 import { localName } from './iri.js';
 import { I18N, type Value } from './literal.js';
 import { type ExpandedObject, type Member, readValueObject } from './members.js';
+import { Places } from './places.js';
+import { SignedPart } from './signed-part.js';
 import { ambiguous, isKeyword, unsigned } from './syntax.js';
 import type { Inspector, Place } from './to-rdf.js';
 import type { Vocabulary } from './vocabulary.js';
@@ -20,26 +21,22 @@ const KEYWORD_NAMES = new Map([
 ]);
 const STRUCTURAL = new Set(['type', 'first', 'rest', 'nil'].map((name) => RDF + name));
 const NUMERIC = /^(?:decimal|double|float|(?:unsigned)?(?:long|int|short|byte)|\w*integer)$/i;
-const SUBJECT = 'https://www.w3.org/2018/credentials#credentialSubject';
-
-/** Where one id appears in one graph. */
-interface Mentions {
-  id: string;
-  description?: JsonObject;
-  /** The least distance from the top at which it appears, and the least at which it appears undescribed. */
-  nearest: number;
-  nearestBare: number;
-}
 
 export class OneReading implements Inspector {
+  readonly places = new Places();
+  readonly signedPart = new SignedPart();
   readonly #vocabulary: Vocabulary;
-  readonly #graphs = new Map<string, Map<string, Mentions>>();
 
   constructor(vocabulary: Vocabulary) {
     this.#vocabulary = vocabulary;
   }
 
-  object(object: ExpandedObject, { holder }: Place): void {
+  object(object: ExpandedObject, place: Place): ExpandedObject {
+    this.#checkObject(object, place);
+    return this.signedPart.trim(object);
+  }
+
+  #checkObject(object: ExpandedObject, { holder }: Place): void {
     const { members, keywords, types } = object;
     const isValue = keywords.has('@value');
     for (const member of members) {
@@ -61,18 +58,22 @@ export class OneReading implements Inspector {
   }
 
   node(node: string, id: string | undefined, place: Place, object?: ExpandedObject): void {
+    this.places.add(id && node.slice(1, -1), place, object);
     if (id === undefined) return;
     if (isBlank(node)) unsigned(`The id ${quote(id)} is a blank node label, which RDF replaces`, 'Use a URL, or no id');
     const iri = node.slice(1, -1);
     const term = place.holder?.term;
-    if (!object && term?.type === '@vocab') this.#checkName(id, iri);
+    // A term's own context can redefine it, so this need not be the term that #checkProperty saw.
+    if (!object && term?.type === '@vocab' && !term.origin.inline) this.#checkName(id, iri);
     else if (id !== iri || STRUCTURAL.has(iri))
       ambiguous(`The id ${quote(id)} stands for ${quote(iri)}`, 'Write it in full');
-    this.#mention(iri, place, object && object.members.length > 1 ? object.json : undefined);
   }
 
   /** A string, a number and a boolean must not be able to pass for each other. */
-  literal({ value, type }: Value, { key, term }: Member): void {
+  literal({ value, type, language }: Value, { key, term, value: written }: Member): void {
+    if (!language && isObject(written) && term?.container.includes('@language')) {
+      ambiguous(`The language map ${quote(key)} holds a text that has no language`, 'Write the bare text');
+    }
     if (type === undefined || type === '@json') return;
     const isNative = type === `${XSD}integer` || type === `${XSD}double`;
     const isPlain =
@@ -101,40 +102,14 @@ export class OneReading implements Inspector {
     if (value.length === 1 && value[0] === false) ambiguous(`The member ${quote(key)} holds [false]`, 'Write false');
   }
 
-  /** Call at the end. A node must be described where a reader would look first: at its mention nearest the top. */
-  checkPlaces(): void {
-    for (const graph of this.#graphs.values()) {
-      for (const { id, description, nearest, nearestBare } of graph.values()) {
-        if (description && nearestBare <= nearest) {
-          ambiguous(`The node ${quote(id)} is described away from its mention nearest the top`, 'Describe it there');
-        }
-      }
-    }
-  }
-
-  #mention(id: string, { graph, holder, depth }: Place, description: JsonObject | undefined): void {
-    const nodes = this.#graphs.get(graph) ?? new Map<string, Mentions>();
-    const seen = nodes.get(id) ?? { id, nearest: Infinity, nearestBare: Infinity };
-    this.#graphs.set(graph, nodes.set(id, seen));
-    if (description && seen.description && !equalJson(description, seen.description)) {
-      ambiguous(`The node ${quote(id)} is described in two places`, 'Describe it once, and elsewhere give only its id');
-    }
-    // Were there a way back to the top, any node on it could be made the top instead.
-    if (seen.nearest === 0 && depth > 1)
-      ambiguous(`A nested node refers to the top node ${quote(id)}`, 'Remove the reference');
-    // An issuer that is its own subject is described as the subject.
-    const distance = depth > 0 && holder?.iri === SUBJECT ? depth - 0.5 : depth;
-    seen.description ??= description;
-    seen.nearest = Math.min(seen.nearest, distance);
-    if (!description) seen.nearestBare = Math.min(seen.nearestBare, distance);
-  }
-
   #checkProperty({ key, iri, term }: Member): void {
     this.#checkName(key, iri);
-    if (!term) return;
-    const has = (kind: string): boolean => term.container.includes(kind);
-    const reshapes = term.origin.inline && (has('@language') || term.type === '@vocab');
-    if (term.reverse || has('@id') || has('@type') || reshapes) {
+    const has = (kind: string): boolean => term?.container.includes(kind) ?? false;
+    const declared = this.#vocabulary.typesOf(iri);
+    if (term?.type !== '@vocab' && (term?.origin.inline ?? true) && declared.includes('@vocab')) {
+      ambiguous(`The member ${quote(key)} takes a term, which its context here undoes`, 'Leave its definition alone');
+    }
+    if (term?.reverse || has('@id') || has('@type') || (term?.origin.inline && term.type === '@vocab')) {
       ambiguous(
         `The context turns ${quote(key)} into a map, a reverse property or a choice of terms`,
         'Define it plainly',
@@ -147,7 +122,7 @@ export class OneReading implements Inspector {
     if (name === expected) return;
     ambiguous(
       `${quote(name)} stands for ${quote(iri)}, which ${expected ? `goes by ${quote(expected)}` : 'has no one name'}`,
-      'Use a term that is the end of its IRI, or that a context in documents gives it and no other contradicts',
+      'Use a term that is the end of its IRI, or pass a context that gives it this name in documents',
     );
   }
 
@@ -156,7 +131,8 @@ export class OneReading implements Inspector {
     const { value, type, language, direction } = readValueObject(object);
     if (language || direction) return;
     const isNative = [undefined, '@json', ...['string', 'integer', 'double'].map((name) => XSD + name)].includes(type);
-    if (isNative || typeof value !== 'string' || term?.type !== undefined || this.#vocabulary.isTyped(iri)) {
+    const isTyped = term?.type !== undefined || this.#vocabulary.typesOf(iri).length > 0;
+    if (isNative || typeof value !== 'string' || isTyped) {
       ambiguous(`The member ${quote(key)} wraps its value in "@value"`, 'Write the bare value');
     }
   }

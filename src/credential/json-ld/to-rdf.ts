@@ -27,7 +27,8 @@ export interface Place {
 
 /** Sees the JSON as it is converted, and may refuse it. */
 export interface Inspector {
-  object(object: ExpandedObject, place: Place): void;
+  /** Gives the object to convert in its place. */
+  object(object: ExpandedObject, place: Place): ExpandedObject;
   /** A node, with its id as written. It has no `object` when it is a bare string. */
   node(node: string, id: string | undefined, place: Place, object?: ExpandedObject): void;
   literal(value: Value, holder: Member): void;
@@ -81,8 +82,7 @@ class Converter {
 
   #expand(json: JsonObject, context: ActiveContext, place: Place, isFromMap = false): ExpandedObject {
     const object = expandObject(json, context, place.holder?.term, this.#contexts, isFromMap);
-    this.#inspector?.object(object, place);
-    return object;
+    return this.#inspector?.object(object, place) ?? object;
   }
 
   #topNodes(json: JsonValue, context: ActiveContext, graph: string, holder?: Member): void {

@@ -11,7 +11,8 @@ import { asArray } from './syntax.js';
 export interface Declaration {
   name: string;
   iri: string;
-  isTyped: boolean;
+  /** The type of its values, as written. */
+  type?: string;
 }
 
 const SECURITY = 'https://w3id.org/security#';
@@ -56,7 +57,7 @@ export function declarationsOf(context: JsonValue | undefined, outer: Record<str
       const id = idOf(value) ?? name;
       const { '@type': type, '@context': scoped } = isObject(value) ? value : ({} as Record<string, undefined>);
       const isName = value !== null && !name.startsWith('@') && !id.startsWith('@');
-      const own = isName ? [{ name, iri: expand(id, 4), isTyped: type !== undefined }] : [];
+      const own = isName ? [{ name, iri: expand(id, 4), type: typeof type === 'string' ? type : undefined }] : [];
       return scoped === undefined ? own : [...own, ...declarationsOf(scoped, scopes)];
     });
   });
@@ -92,15 +93,17 @@ export class Vocabulary {
     const standard = STANDARD_NAMES.get(iri);
     if (standard) return standard;
     const local = localName(iri);
+    // It would read as an IRI of its own.
+    if (local.includes(':')) return undefined;
     if (STANDARD_NAMESPACES.includes(iri.slice(0, -local.length))) return local;
     const names = new Set(this.#declarations(iri).map(({ name }) => name));
     if (names.size === 0 || names.has(local)) return local;
     return names.size === 1 ? [...names][0] : undefined;
   }
 
-  /** Whether some context gives the property's values a type, which lets them be written bare. */
-  isTyped(iri: string): boolean {
-    return this.#declarations(iri).some(({ isTyped }) => isTyped);
+  /** The types that the contexts give the property's values, which let them be written bare. */
+  typesOf(iri: string): string[] {
+    return this.#declarations(iri).flatMap(({ type }) => type ?? []);
   }
 
   #declarations(iri: string): Declaration[] {
