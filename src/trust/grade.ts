@@ -8,13 +8,17 @@ export function meetsLevel(level: CertificateLevel, minimum: CertificateLevel): 
   return LEVELS.indexOf(level) >= LEVELS.indexOf(minimum);
 }
 
+export function bestGrade(grades: readonly (IdentityGrade | undefined)[]): IdentityGrade | undefined {
+  return GRADES.findLast((grade) => grades.includes(grade));
+}
+
 /** Section 5.1, from verified facts alone. Without a certificate there is no grade. */
 export function gradeOf(dossier: Dossier): IdentityGrade | undefined {
   const certificates = dossier.state('certificate');
   if (certificates.length === 0) return undefined;
   // 4.6: a hosted agent's certificates are the platform's, so the tenant's delegation decides.
   const delegated = dossier.current('delegation').map((delegation) => delegatedGrade(delegation, dossier));
-  if (delegated.length > 0) return GRADES.findLast((grade) => delegated.includes(grade));
+  if (delegated.length > 0) return bestGrade(delegated);
 
   const has = (minimum: CertificateLevel): boolean => certificates.some(({ level }) => meetsLevel(level, minimum));
   const anchored = (type: AnchorType): boolean => dossier.anchors().some(({ anchor }) => anchor === type);

@@ -9,10 +9,10 @@ import { explain } from '../../verify/engine.js';
 import { documentOf, readInput } from '../../verify/input.js';
 import type { Context } from '../../verify/kind.js';
 import { readOptions } from '../../verify/options.js';
+import { checkSolvency, type SolvencyResult } from '../../verify/solvency/check.js';
+import { readSolvencyPolicy, type SolvencyTrust } from '../../verify/solvency/policy.js';
 import { sharedEngine } from '../../verify/verify.js';
 import { label } from '../../zk/statement.js';
-import { checkSolvency, type SolvencyResult } from './check.js';
-import { readSolvencyPolicy, type SolvencyTrust } from './policy.js';
 
 export interface VerifySolvencyOptions
   extends SolvencyTrust,

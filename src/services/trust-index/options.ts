@@ -10,9 +10,10 @@ import type { TrustModel } from '../../trust/model/model.js';
 import { foldName } from '../../trust/names.js';
 import { readSettings } from '../../trust/settings.js';
 import type { LogEntrySettings } from '../../verify/kinds/log-entry/kind.js';
-import type { ManifestOptions } from '../../verify/kinds/manifest/kind.js';
+import type { ManifestSettings } from '../../verify/kinds/manifest/kind.js';
 import type { VerifyOptions } from '../../verify/kinds.js';
 import { readOptions, type Settings } from '../../verify/options.js';
+import { readSolvencyPolicy } from '../../verify/solvency/policy.js';
 import { type PostureOptions, type PostureSettings, readPostureOptions } from '../posture/options.js';
 import { type Authorize, type Gate, readAuthorize } from './authorize.js';
 import { type ReputationOptions, type ReputationSettings, readReputationOptions } from './reputation/options.js';
@@ -46,7 +47,7 @@ export interface TrustIndexOptions extends VerifyOptions {
 }
 
 export interface IndexSettings {
-  verifier: Settings & LogEntrySettings & ManifestOptions;
+  verifier: Settings & LogEntrySettings & ManifestSettings;
   model: TrustModel;
   signer: Signer;
   store: Store;
@@ -69,6 +70,7 @@ export function readIndexOptions(options: TrustIndexOptions): IndexSettings {
     Object.setPrototypeOf(verifyOptions, Object.getPrototypeOf(options)),
   );
   expectOption(optional(oneOf('manifest')), verifier.as, 'as');
+  verifier.solvency?.read(readSolvencyPolicy);
   const { facts, model, profile, interactionContext } = verifier;
   const endpoints = Object.entries(expectOption(recordOf(httpsUrl), challengeEndpoints, 'challengeEndpoints'));
   return {

@@ -3,14 +3,15 @@ import { matches } from '../../../encoding/shape.js';
 import type { Fact } from '../../../trust/facts.js';
 import { asset, proofSystem } from '../../../trust/manifest.js';
 import type { Context } from '../../../verify/kind.js';
-import { checkSolvency, type SolvencyResult } from '../../solvency/check.js';
-import type { SolvencyPolicy } from '../../solvency/policy.js';
+import type { ManifestSettings } from '../../../verify/kinds/manifest/kind.js';
+import { checkSolvency, type SolvencyResult } from '../../../verify/solvency/check.js';
+import { readSolvencyPolicy, type SolvencyPolicy } from '../../../verify/solvency/policy.js';
 import type { FreshProof } from '../records.js';
 
 const TRUSTS_NOTHING: SolvencyPolicy = { circuits: [], chains: new Map() };
 
 export function checkAnswer(answer: JsonObject, agent: string, call: Context, nonce?: string): Promise<SolvencyResult> {
-  const { solvency: policy = TRUSTS_NOTHING } = call.settings as { solvency?: SolvencyPolicy };
+  const policy = (call.settings as ManifestSettings).solvency?.read(readSolvencyPolicy) ?? TRUSTS_NOTHING;
   return checkSolvency(answer, { agent, nonce, policy, network: call.network, clock: call.clock });
 }
 

@@ -1,48 +1,82 @@
-import { problemsOf } from '../../../problem/error.js';
-import { type Problem, within } from '../../../problem/problem.js';
-import type { Context } from '../../kind.js';
+import type { JsonValue } from '../../../encoding/json.js';
+import { within } from '../../../problem/problem.js';
+import type { Fact } from '../../../trust/facts.js';
 import type { VerifyResult } from '../../kinds.js';
+import type { CredentialResult } from '../credential/kind.js';
 import type { Agent } from './agent.js';
-import { chainFacts } from './facts/air-chain.js';
-import { bundleFacts } from './facts/bundle.js';
-import { credentialFacts } from './facts/credential.js';
-import { type Findings, ignore, merge } from './facts/findings.js';
+import { type Findings, findingsAt, ignore, merge } from './facts/findings.js';
 import { entryFacts } from './facts/log-entry.js';
-import { verascoreFacts } from './facts/verascore.js';
+import type { ManifestContext } from './kind.js';
+import type { Piece } from './parts.js';
 
-/** Each piece is verified as its own kind. One that fails, or is about someone else, becomes warnings and no more. */
-export async function weighEvidence(pieces: readonly unknown[], agent: Agent, context: Context): Promise<Findings> {
-  const findings = pieces.map(async (piece, index) => {
-    // Anyone can be an unknown issuer, the agent included.
-    const result = (await context.verifyNested(piece, { allowUnknownIssuers: false })) as VerifyResult;
-    const { facts, warnings } = findingsOf(result, agent);
-    return { facts, warnings: warnings.map((found: Problem) => within(`evidence[${index}]`, found)) };
+export interface Checked<Result = VerifyResult> {
+  path: string;
+  result: Result;
+}
+
+export type ValidCredential = CredentialResult & Required<Pick<CredentialResult, 'credential' | 'issuer' | 'subjects'>>;
+
+export interface Evidence {
+  checked: Checked[];
+  /** Those of `checked` that are valid credentials. */
+  credentials: Checked<ValidCredential>[];
+  /** Not verified yet: that takes the registration, and the other credentials. */
+  delegations: { path: string; document: JsonValue }[];
+}
+
+/** Each piece is verified as its own kind, before anything is known of whom it is about. */
+export async function verifyEvidence(pieces: readonly Piece[], context: ManifestContext): Promise<Evidence> {
+  const mayDelegate = pieces.length > 0 && context.settings.credentialIssuers !== undefined;
+  const delegations = mayDelegate ? (await import('./facts/delegation.js')).findDelegations(pieces, context) : [];
+  const others = pieces.filter((piece) => !delegations.some(({ path }) => path === piece.path));
+  const checked = await Promise.all(
+    others.map(async ({ path, input }) => ({
+      path,
+      // Anyone can be an unknown issuer, the agent included.
+      result: (await context.verifyNested(input, { allowUnknownIssuers: false })) as VerifyResult,
+    })),
+  );
+  const credentials = checked.filter(
+    (piece): piece is Checked<ValidCredential> => piece.result.kind === 'credential' && piece.result.valid,
+  );
+  return { checked, credentials, delegations };
+}
+
+/** A piece that failed, or is about someone else, becomes warnings and no more. */
+export async function weighEvidence(
+  checked: readonly Checked[],
+  spent: readonly string[],
+  agent: Agent,
+): Promise<Findings> {
+  const findings = checked.map(async ({ path, result }) => {
+    const found = await findingsAt(path, () => findingsOf(result, agent));
+    // One that served another purpose is not at fault for giving nothing here.
+    if (found.facts.length > 0 || !spent.includes(path)) return found;
+    return { facts: [], warnings: result.warnings.map((warning) => within(path, warning)) };
   });
   return merge(await Promise.all(findings));
 }
 
-function findingsOf(result: VerifyResult, agent: Agent): Findings {
+async function findingsOf(result: VerifyResult, agent: Agent): Promise<Findings> {
   // These two can be of use though not valid: a bundle for its other entries, a log entry for its revocation.
-  if (result.kind === 'bundle' && result.attestations.length > 0) return bundleFacts(result, agent);
+  if (result.kind === 'bundle' && result.attestations.length > 0) {
+    return (await import('./facts/bundle.js')).bundleFacts(result, agent);
+  }
   const isUsable = result.valid || (result.kind === 'log-entry' && result.sealed !== undefined);
   if (!isUsable) return { facts: [], warnings: result.errors };
-  try {
-    return { facts: factsOf(result, agent), warnings: [...result.errors, ...result.warnings] };
-  } catch (error) {
-    return { facts: [], warnings: problemsOf(error) };
-  }
+  return { facts: await factsOf(result, agent), warnings: [...result.errors, ...result.warnings] };
 }
 
-function factsOf(result: VerifyResult, agent: Agent): Findings['facts'] {
+async function factsOf(result: VerifyResult, agent: Agent): Promise<Fact[]> {
   switch (result.kind) {
     case 'log-entry':
       return entryFacts(result, agent);
     case 'evidence':
-      return verascoreFacts(result, agent);
+      return (await import('./facts/verascore.js')).verascoreFacts(result, agent);
     case 'credential':
-      return credentialFacts(result, agent);
+      return (await import('./facts/credential.js')).credentialFacts(result as ValidCredential, agent);
     case 'air-chain':
-      return chainFacts(result, agent);
+      return (await import('./facts/air-chain.js')).chainFacts(result, agent);
     default:
       return ignore(`no signal rests on the kind ${result.kind}`);
   }

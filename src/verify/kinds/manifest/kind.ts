@@ -1,16 +1,31 @@
 import { type Profile, profileName } from '../../../encoding/profile.js';
-import { anyObject, arrayOf, nonEmptyString } from '../../../encoding/shape.js';
+import { anyObject, anything, arrayOf, closedObject, nonEmptyString, shape } from '../../../encoding/shape.js';
 import { type Verdict, verdict } from '../../../problem/problem.js';
 import type { TrustReport } from '../../../trust/evaluate.js';
 import type { Fact } from '../../../trust/facts.js';
 import type { ScoringOptions } from '../../../trust/settings.js';
-import { plainOption, type ReadersOf } from '../../common-options.js';
+import type { Certificates, PemOrDer, Roots } from '../../../x509/input.js';
+import type { RevocationSources } from '../../../x509/revocation.js';
+import { plainOption, type ReadersOf, type SettingsOf } from '../../common-options.js';
+import { deferredOption } from '../../deferred-option.js';
 import type { ObjectInput } from '../../input.js';
-import type { Kind } from '../../kind.js';
+import type { Context, Kind } from '../../kind.js';
+import type { SolvencyPolicy, SolvencyTrust } from '../../solvency/policy.js';
+import type { CredentialSettings } from '../credential/kind.js';
 
 export interface ManifestOptions extends ScoringOptions {
   /** The lowest recommended profile to accept, of a manifest or a TrustEvaluation credential. */
   minimumProfile?: Profile;
+  /** The roots of the server chains among a manifest's `certificates`. Node's own are `tls.rootCertificates`. */
+  roots?: Certificates;
+  /** The roots of VMCs and CMCs. */
+  markRoots?: Certificates;
+  codeSigningRoots?: Certificates;
+  /** Given this or `ocsp`, a chain counts only when every certificate below its root has a known, good status. */
+  crls?: PemOrDer;
+  ocsp?: PemOrDer;
+  /** The circuits and the chains under which a manifest's `solvencyProof` is believed. */
+  solvency?: SolvencyTrust;
 }
 
 /** The result for a Trust Manifest. A manifest that meets Appendix A is evaluated whether it is valid or not. */
@@ -20,16 +35,34 @@ export interface ManifestResult extends Verdict, Partial<TrustReport> {
   facts?: Fact[];
 }
 
-// The scoring options are checked in full when a manifest arrives, so that no other kind loads the model.
+const pemOrDer = shape(
+  'PEM text or DER bytes, or an array of them',
+  (value) => typeof value === 'string' || (typeof value === 'object' && value !== null),
+);
+
+// These are checked in full when a manifest arrives, so that no other kind loads the model, X.509 or the pairing.
+const heavyReaders = {
+  roots: deferredOption<Roots>(pemOrDer),
+  markRoots: deferredOption<Roots>(pemOrDer),
+  codeSigningRoots: deferredOption<Roots>(pemOrDer),
+  crls: deferredOption<RevocationSources['crls']>(pemOrDer),
+  ocsp: deferredOption<RevocationSources['ocsp']>(pemOrDer),
+  solvency: deferredOption<SolvencyPolicy>(closedObject({ circuits: arrayOf(anything), chains: anyObject })),
+};
+
 const readers = {
   minimumProfile: plainOption(profileName),
   facts: plainOption(arrayOf(anyObject)),
   model: plainOption(anyObject),
   profile: plainOption(nonEmptyString),
   interactionContext: plainOption(anyObject),
+  ...heavyReaders,
 } satisfies ReadersOf<ManifestOptions>;
 
-export const manifest: Kind<ManifestOptions, ManifestResult, ObjectInput> = {
+export type ManifestSettings = ScoringOptions & CredentialSettings & SettingsOf<typeof heavyReaders>;
+export type ManifestContext = Context<ManifestSettings>;
+
+export const manifest: Kind<ManifestSettings, ManifestResult, ObjectInput> = {
   name: 'manifest',
   readers,
   trust: ['logs'],

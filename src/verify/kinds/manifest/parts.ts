@@ -1,6 +1,8 @@
-import { parseJson } from '../../../encoding/json.js';
+import { hasType, looksLikeCredential, looksLikeCredentialToken } from '../../../credential/recognize.js';
+import { isObject, parseJson } from '../../../encoding/json.js';
 import { copyJson } from '../../../encoding/json-copy.js';
 import type { Limits } from '../../../encoding/limits.js';
+import { formatPath } from '../../../encoding/shape.js';
 import { refuse } from '../../../problem/error.js';
 import { readManifest, type TrustManifest } from '../../../trust/manifest.js';
 import { documentOf, type ObjectInput } from '../../input.js';
@@ -11,24 +13,62 @@ export interface Parts {
   root: string;
   logEntry?: unknown;
   evidence: unknown[];
+  /** A chain each, leaf first. */
+  certificates: unknown[];
 }
 
-/** The log entry and the evidence are left as they came: each may be bytes or a stream, and each is read by its kind. */
+/** Something signed that came with the manifest or inside it. */
+export interface Piece {
+  path: string;
+  input: unknown;
+}
+
+/** Building a path can cost many signature checks. */
+const MAX_CHAINS = 16;
+const COMPACT_JWS = /^[\w-]+\.[\w-]+\.[\w-]+$/;
+
+/** All but the manifest is left as it came: each may be bytes or a stream, and each is read by its kind. */
 export function readParts(input: ObjectInput, limits: Limits): Parts {
-  const { manifest, manifestVersion, logEntry, evidence } = input.value;
+  const { manifest, manifestVersion, logEntry, evidence, certificates } = input.value;
   if (manifestVersion !== undefined || manifest === undefined) {
-    return { manifest: readManifest(documentOf(input, limits)), root: '', evidence: [] };
+    return { manifest: readManifest(documentOf(input, limits)), root: '', evidence: [], certificates: [] };
   }
-  const pieces = Array.isArray(evidence) ? evidence : [evidence ?? []].flat();
-  if (pieces.length > limits.maxEntries) {
-    const message = `There are ${pieces.length} pieces of evidence; expected at most ${limits.maxEntries}.`;
-    refuse('limit_exceeded', `${message} Raise limits.maxEntries to accept them.`, 'evidence');
-  }
-  const document = typeof manifest === 'string' ? parseJson(manifest.trim(), limits) : copyJson(manifest, limits);
-  return {
-    manifest: readManifest(document, 'manifest'),
-    root: 'manifest',
-    logEntry: logEntry ?? undefined,
-    evidence: [...pieces],
+  const lists = {
+    evidence: listOf(evidence, 'evidence', limits.maxEntries),
+    certificates: listOf(certificates, 'certificates', MAX_CHAINS),
   };
+  const document = typeof manifest === 'string' ? parseJson(manifest.trim(), limits) : copyJson(manifest, limits);
+  return { manifest: readManifest(document, 'manifest'), root: 'manifest', logEntry: logEntry ?? undefined, ...lists };
+}
+
+function listOf(member: unknown, name: string, max: number): unknown[] {
+  const items = Array.isArray(member) ? member : [member ?? []].flat();
+  if (items.length > max) refuse('limit_exceeded', `${name} has ${items.length} items; expected at most ${max}.`, name);
+  return [...items];
+}
+
+/** The evidence, and then the credentials in the manifest. Appendix A has no place for those, so any place will do. */
+export function piecesOf({ manifest, root, evidence }: Parts, { maxEntries }: Limits): Piece[] {
+  const pieces = evidence.map((input, index): Piece => ({ path: `evidence[${index}]`, input }));
+  const path: (string | number)[] = [];
+  const search = (value: unknown): void => {
+    if (typeof value !== 'object' || value === null) return;
+    for (const [key, member] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+      path.push(key);
+      if (isCredential(member)) pieces.push({ path: formatPath(path, root), input: member });
+      else search(member);
+      if (pieces.length > maxEntries) {
+        const message = `With the manifest's own credentials there are over ${maxEntries} pieces of evidence.`;
+        refuse('limit_exceeded', `${message} Raise limits.maxEntries to accept them.`);
+      }
+      path.pop();
+    }
+  };
+  search(manifest);
+  return pieces;
+}
+
+function isCredential(value: unknown): boolean {
+  if (typeof value === 'string') return COMPACT_JWS.test(value) && looksLikeCredentialToken(value);
+  return isObject(value) && (looksLikeCredential(value) || hasType(value, 'ANS_DELEGATION'));
 }

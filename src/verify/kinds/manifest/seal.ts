@@ -1,20 +1,24 @@
 /** Section 3.1: a trusted log must attest who the manifest says it is about. */
+import { isObject } from '../../../encoding/json.js';
 import { formatPath } from '../../../encoding/shape.js';
-import type { SealedEvent } from '../../../log/types.js';
+import type { SealedCertificate, SealedEvent } from '../../../log/types.js';
 import { isUndecided, type Problem, problem, within } from '../../../problem/problem.js';
 import { quote } from '../../../problem/quote.js';
 import type { Fact } from '../../../trust/facts.js';
 import { meetsLevel } from '../../../trust/grade.js';
 import type { TrustManifest } from '../../../trust/manifest.js';
 import { sameName } from '../../../trust/names.js';
-import type { Context } from '../../kind.js';
 import type { LogEntryResult } from '../log-entry/kind.js';
-import { badNewsOf, levelOf, sealedFacts } from './facts/log-entry.js';
+import { type Findings, merge } from './facts/findings.js';
+import { badNewsOf, baseOf, certificatesInForce, levelOf, sealedFacts } from './facts/log-entry.js';
+import type { ManifestContext } from './kind.js';
 import type { Parts } from './parts.js';
 
 export interface Seal {
   /** The sealed event, when it attests the manifest. */
   event?: SealedEvent;
+  /** The LEI that this event names. The registrant typed it in, so alone it binds nothing. */
+  lei?: string;
   facts: Fact[];
   errors: Problem[];
   warnings: Problem[];
@@ -28,7 +32,8 @@ export interface SealSettings {
 const unattested = (message: string, path?: string): Problem => problem('manifest_unattested', message, path);
 const inEntry = (found: Problem): Problem => within('logEntry', found);
 
-export async function checkSeal({ manifest, root, logEntry }: Parts, context: Context): Promise<Seal> {
+export async function checkSeal(parts: Parts, context: ManifestContext): Promise<Seal> {
+  const { manifest, root, logEntry } = parts;
   const { verifiedEntry } = context.settings as SealSettings;
   if (logEntry === undefined && !verifiedEntry) {
     return refused(unattested('No log entry came with the manifest. Pass { manifest, logEntry }, and logs to trust.'));
@@ -47,15 +52,34 @@ export async function checkSeal({ manifest, root, logEntry }: Parts, context: Co
     const message = `The log entry is about ${quote(sealed.ansName)}; expected ${quote(ansName)}.`;
     return refused(unattested(`${message} Pass the entry of this agent and version.`, 'logEntry'));
   }
-  const contradictions = contradictionsOf(manifest, sealed, entry).map(([path, stated, expected]) => {
+  const chains = await checkChains(parts, entry, sealed, context);
+  const contradictions = contradictionsOf(manifest, sealed, entry, chains.facts).map(([path, stated, expected]) => {
     const where = formatPath(path, root);
     return unattested(`${where} is ${quote(stated)}; expected ${expected}. State what the log sealed.`, where);
   });
   const errors = [...contradictions, ...entry.errors.map(inEntry)];
-  const warnings = entry.warnings.map(inEntry);
+  const warnings = [...entry.warnings.map(inEntry), ...chains.warnings];
   // A manifest that contradicts the log may be an impostor's, so it gets none of the entry's credit.
   if (contradictions.length > 0) return { facts: badNewsOf(entry, sealed, context.clock.now), errors, warnings };
-  return { event: sealed, facts: sealedFacts(entry, sealed, context.clock.now), errors, warnings };
+  const facts = [...sealedFacts(entry, sealed, context.clock.now), ...chains.facts];
+  return { event: sealed, lei: leiOf(entry), facts, errors, warnings };
+}
+
+async function checkChains(
+  { certificates }: Parts,
+  entry: LogEntryResult,
+  sealed: SealedEvent,
+  context: ManifestContext,
+): Promise<Findings> {
+  if (certificates.length === 0) return merge([]);
+  const fingerprints = certificatesInForce(entry, sealed, 'serverCerts').map(({ fingerprint }) => fingerprint);
+  const { observedAt } = baseOf(entry, sealed, context.clock.now);
+  return (await import('./facts/x509.js')).x509Facts(certificates, { ...sealed, fingerprints, observedAt }, context);
+}
+
+function leiOf({ event = {} }: LogEntryResult): string | undefined {
+  const lei = event.lei ?? (isObject(event.agent) ? event.agent.lei : undefined);
+  return typeof lei === 'string' ? lei : undefined;
 }
 
 function refused(...errors: Problem[]): Seal {
@@ -68,6 +92,7 @@ function contradictionsOf(
   manifest: TrustManifest,
   sealed: SealedEvent,
   { statusToken }: LogEntryResult,
+  chains: readonly Fact[],
 ): Contradiction[] {
   const { agentHost, agentId } = manifest.agentIdentity;
   const { certificateType, serverCertFingerprint, identityCertFingerprint } = manifest.attestationLevel;
@@ -85,13 +110,19 @@ function contradictionsOf(
       ({ fingerprint }) => stated === undefined || fingerprint === stated,
     );
   const servers = matching('serverCerts', serverCertFingerprint);
+  const isOfStatedLevel = (server: SealedCertificate): boolean =>
+    meetsLevel(levelOf(server), certificateType) ||
+    chains.some(
+      (fact) =>
+        fact.type === 'certificate' && fact.id === server.fingerprint && meetsLevel(fact.level, certificateType),
+    );
   if (serverCertFingerprint !== undefined && servers.length === 0) {
     found.push([
       ['attestationLevel', 'serverCertFingerprint'],
       serverCertFingerprint,
       'that of a sealed server certificate',
     ]);
-  } else if (certificateType !== 'DV' && !servers.some((server) => meetsLevel(levelOf(server), certificateType))) {
+  } else if (certificateType !== 'DV' && !servers.some(isOfStatedLevel)) {
     found.push([
       ['attestationLevel', 'certificateType'],
       certificateType,

@@ -5,33 +5,45 @@ import { Dossier } from '../../../trust/dossier.js';
 import { evaluate, type TrustReport } from '../../../trust/evaluate.js';
 import type { Fact } from '../../../trust/facts.js';
 import { dated } from '../../../trust/read-facts.js';
-import { readSettings } from '../../../trust/settings.js';
 import type { ObjectInput } from '../../input.js';
-import type { Context } from '../../kind.js';
 import { Agent } from './agent.js';
-import { weighEvidence } from './evidence.js';
-import type { ManifestOptions, ManifestResult } from './kind.js';
-import { readParts } from './parts.js';
+import { verifyEvidence, weighEvidence } from './evidence.js';
+import { merge } from './facts/findings.js';
+import { findReviewers } from './facts/reviewers.js';
+import type { ManifestContext, ManifestResult } from './kind.js';
+import { piecesOf, readParts } from './parts.js';
+import { checkFunds, checkPrincipal } from './proofs.js';
 import { checkSeal } from './seal.js';
+import { readTrustOptions } from './trust-options.js';
 
-export async function verifyManifest(input: ObjectInput, context: Context<ManifestOptions>): Promise<ManifestResult> {
+export async function verifyManifest(input: ObjectInput, context: ManifestContext): Promise<ManifestResult> {
   if (context.isNested) refuse('unexpected_kind', 'A manifest is not evidence; expected something that is signed.');
-  const { facts: given, model, profile, interactionContext, subject, minimumProfile, signal } = context.settings;
-  const settings = readSettings({ now: context.clock.now, facts: given, model, profile, interactionContext });
+  const { subject, minimumProfile, signal } = context.settings;
+  const settings = await readTrustOptions(context);
   const parts = readParts(input, context.limits);
+  const pieces = piecesOf(parts, context.limits);
   const known = (found: Fact[]) => [...settings.facts, ...found.map(dated)];
   const dossierOf = (found: Fact[]) => new Dossier(parts.manifest.agentIdentity.ansName, known(found), settings.now);
 
   const seal = await checkSeal(parts, context);
-  const agent = new Agent(dossierOf(seal.facts), seal.event, subject);
-  const evidence = await weighEvidence(parts.evidence, agent, context);
+  const evidence = await verifyEvidence(pieces, context);
+  const registered = new Agent(dossierOf(seal.facts), seal.event, subject);
+  const [principal, funds] = await Promise.all([
+    checkPrincipal(parts, seal, evidence, registered, context),
+    checkFunds(parts, settings.model, registered, context),
+  ]);
+  // A verified binding is a further name of the agent, so the evidence is weighed after it.
+  const agent = new Agent(dossierOf([...seal.facts, ...principal.facts]), seal.event, subject);
+  const reviewers = findReviewers(evidence, settings.facts, agent);
+  const spent = [...(principal.spent ?? []), ...reviewers.spent];
+  const found = merge([seal, principal, funds, await weighEvidence(evidence.checked, spent, agent)]);
   // An evaluation that was cut short may lack the bad news.
   signal?.throwIfAborted();
-  const facts = [...seal.facts, ...evidence.facts];
+  const facts = found.facts.map(reviewers.graded);
   const report = evaluate(parts.manifest, { ...settings, facts: known(facts) });
 
   const subjectPolicy = agent.checkPolicy();
-  const warnings = [...seal.warnings, ...subjectPolicy.warnings, ...evidence.warnings];
+  const warnings = [...subjectPolicy.warnings, ...found.warnings];
   const errors = [
     ...seal.errors,
     ...checkNotRevoked(dossierOf(facts), seal.errors),

@@ -1,11 +1,11 @@
-import { type Credential, periodOf } from '../../../../credential/data-model.js';
+import { periodOf } from '../../../../credential/data-model.js';
 import { valuesOf } from '../../../../credential/recognize.js';
 import { type JsonObject, ownMember } from '../../../../encoding/json.js';
 import type { Fact } from '../../../../trust/facts.js';
 import type { SignalId } from '../../../../trust/model/model.js';
 import { sameName } from '../../../../trust/names.js';
-import type { CredentialResult } from '../../credential/kind.js';
 import type { Agent } from '../agent.js';
+import type { ValidCredential } from '../evidence.js';
 import { about, ignore, type Statement } from './findings.js';
 
 /** By the credential's type, which may end in "Credential". */
@@ -24,23 +24,33 @@ export const CREDENTIAL_SIGNALS: Readonly<Record<string, SignalId>> = {
 const YES = /^(?:true|pass(?:ed)?|allow|active|valid|certified|compliant)$/i;
 const NO = /^(?:false|fail(?:ed)?|deny|denied|rejected|revoked|non-?compliant)$/i;
 
-export function credentialFacts(result: CredentialResult, agent: Agent): Fact[] {
-  const { credential, issuer: source, subjects, expiresAt } = result as Required<CredentialResult>;
-  agent.expectAmong(subjects);
-  const [, issuerHost = ''] = /^did:web:([^:%]+)/.exec(source) ?? [];
-  if (agent.is(source) || sameName(issuerHost, agent.host)) ignore('the agent issued it about itself');
-  const signals = [credential.type]
-    .flat()
-    .flatMap((type) => ownMember(CREDENTIAL_SIGNALS, type.replace(/Credential$/, '')) ?? []);
-  if (signals.length === 0) ignore(`its type is none of ${Object.keys(CREDENTIAL_SIGNALS).join(', ')}`);
-  const statement = { source, issuedAt: periodOf(credential).from, expiresAt };
-  return claimsAbout(agent, credential).flatMap((claims) =>
-    [...new Set(signals)].map((signal) => factOf(signal, claims, statement, agent)),
+export function credentialFacts(result: ValidCredential, agent: Agent): Fact[] {
+  agent.expectAmong(result.subjects);
+  if (isSelfIssued(result, agent)) ignore('the agent issued it about itself');
+  const signals = new Set(typesOf(result).flatMap((type) => ownMember(CREDENTIAL_SIGNALS, type) ?? []));
+  if (signals.size === 0) {
+    ignore(`it proves no principalBinding, and its type is none of ${Object.keys(CREDENTIAL_SIGNALS).join(', ')}`);
+  }
+  return claimsAbout(agent, result).flatMap((claims) =>
+    [...signals].map((signal) => factOf(signal, claims, statementOf(result), agent)),
   );
 }
 
+export function typesOf({ credential }: ValidCredential): string[] {
+  return valuesOf(credential.type).map((type) => type.replace(/Credential$/, ''));
+}
+
+export function statementOf({ credential, issuer, expiresAt }: ValidCredential): Statement {
+  return { source: issuer, issuedAt: periodOf(credential).from, expiresAt };
+}
+
+export function isSelfIssued({ issuer }: ValidCredential, agent: Agent): boolean {
+  const [, issuerHost = ''] = /^did:web:([^:%]+)/.exec(issuer) ?? [];
+  return agent.is(issuer) || sameName(issuerHost, agent.host);
+}
+
 /** A credential may have several subjects, each with claims of its own. */
-function claimsAbout(agent: Agent, { credentialSubject }: Credential): JsonObject[] {
+export function claimsAbout(agent: Agent, { credential: { credentialSubject } }: ValidCredential): JsonObject[] {
   return valuesOf(credentialSubject).filter(({ id, agentId }) => {
     const subject = id ?? agentId;
     return typeof subject === 'string' && agent.is(subject);
@@ -60,9 +70,17 @@ function factOf(signal: SignalId, claims: JsonObject, statement: Statement, agen
 }
 
 /** To issue a certificate is to say yes, unless its claims say otherwise. */
-function outcomeOf({ pass, passed, result, outcome, verdict, status }: JsonObject): boolean {
-  const answers = [pass, passed, result, outcome, verdict, status].filter((answer) => answer !== undefined);
-  const says = (word: RegExp) => (answer: unknown) => typeof answer !== 'object' && word.test(String(answer));
-  if (answers.some(says(NO))) return false;
-  return answers.every(says(YES)) || ignore('its outcome is neither a pass nor a failure');
+function outcomeOf(claims: JsonObject): boolean {
+  if (saysNo(claims)) return false;
+  return answersOf(claims).every(says(YES)) || ignore('its outcome is neither a pass nor a failure');
 }
+
+export function saysNo(claims: JsonObject): boolean {
+  return answersOf(claims).some(says(NO));
+}
+
+function answersOf({ pass, passed, result, outcome, verdict, status }: JsonObject): unknown[] {
+  return [pass, passed, result, outcome, verdict, status].filter((answer) => answer !== undefined);
+}
+
+const says = (word: RegExp) => (answer: unknown) => typeof answer !== 'object' && word.test(String(answer));

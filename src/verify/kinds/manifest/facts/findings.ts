@@ -1,20 +1,37 @@
 /** What the sources of facts share. */
 import { DAY, formatTime } from '../../../../encoding/time.js';
-import { refuse } from '../../../../problem/error.js';
-import type { Problem } from '../../../../problem/problem.js';
+import { problemsOf, refuse } from '../../../../problem/error.js';
+import { type Problem, within } from '../../../../problem/problem.js';
 import type { Fact, FactBase } from '../../../../trust/facts.js';
 import type { Agent } from '../agent.js';
 
 export interface Findings {
   facts: Fact[];
   warnings: Problem[];
+  /** The paths of the evidence that went into these facts. */
+  spent?: string[];
 }
 
 /** Good news that signs no time could be of any age, and would never decay if it were taken as new. */
 const UNDATED_AGE = 180 * DAY;
 
 export function merge(findings: readonly Findings[]): Findings {
-  return { facts: findings.flatMap(({ facts }) => facts), warnings: findings.flatMap(({ warnings }) => warnings) };
+  return {
+    facts: findings.flatMap(({ facts }) => facts),
+    warnings: findings.flatMap(({ warnings }) => warnings),
+    spent: findings.flatMap(({ spent = [] }) => spent),
+  };
+}
+
+/** What one part of the input gives. A refusal costs that part its facts, and becomes warnings at its path. */
+export async function findingsAt(path: string, find: () => Findings | Promise<Findings>): Promise<Findings> {
+  const located = (warnings: Problem[]): Problem[] => warnings.map((found) => within(path, found));
+  try {
+    const findings = await find();
+    return { ...findings, warnings: located(findings.warnings) };
+  } catch (error) {
+    return { facts: [], warnings: located(problemsOf(error)) };
+  }
 }
 
 export function ignore(reason: string): never {

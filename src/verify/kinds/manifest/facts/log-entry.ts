@@ -13,7 +13,7 @@ export function levelOf({ type = '' }: SealedCertificate): CertificateLevel {
   return (/^X509-(OV|EV)-SERVER$/.exec(type)?.[1] as CertificateLevel | undefined) ?? 'DV';
 }
 
-function baseOf({ log }: LogEntryResult, sealed: SealedEvent, now: number, time = sealed.timestamp): FactBase {
+export function baseOf({ log }: LogEntryResult, sealed: SealedEvent, now: number, time = sealed.timestamp): FactBase {
   const source = log?.name ?? `log ${log?.keyId}`;
   return { subject: sealed.ansName, source, observedAt: formatTime(Math.min(Date.parse(time), now)), sealed: true };
 }
@@ -65,11 +65,19 @@ export function entryFacts(entry: LogEntryResult, agent: Agent): Fact[] {
 }
 
 /** A status token lists the certificates in force, so where it has any they replace the event's. */
-function certificateFacts({ statusToken }: LogEntryResult, sealed: SealedEvent, base: FactBase): Fact[] {
+export function certificatesInForce(
+  { statusToken }: LogEntryResult,
+  sealed: SealedEvent,
+  role: 'serverCerts' | 'identityCerts',
+): SealedCertificate[] {
+  return statusToken?.[role].length ? statusToken[role] : sealed[role];
+}
+
+function certificateFacts(entry: LogEntryResult, sealed: SealedEvent, base: FactBase): Fact[] {
   const inForce = (role: 'serverCerts' | 'identityCerts') =>
-    (statusToken?.[role].length ? statusToken[role] : sealed[role]).map((certificate) => {
+    certificatesInForce(entry, sealed, role).map((certificate) => {
       const known = sealed[role].find(({ fingerprint }) => fingerprint === certificate.fingerprint);
-      const expiresAt = known?.notAfter ?? statusToken?.expiresAt ?? sealed.expiresAt;
+      const expiresAt = known?.notAfter ?? entry.statusToken?.expiresAt ?? sealed.expiresAt;
       return { level: levelOf({ ...known, ...certificate }), base: { ...base, ...(expiresAt && { expiresAt }) } };
     });
   return [

@@ -1,0 +1,86 @@
+/** Section 4.6. */
+import { isDelegation } from '../../../../credential/data-model.js';
+import { parseSecured, readSecured } from '../../../../credential/secured.js';
+import { isObject, type JsonValue } from '../../../../encoding/json.js';
+import { copyJson } from '../../../../encoding/json-copy.js';
+import type { Limits } from '../../../../encoding/limits.js';
+import { decodeText } from '../../../../encoding/text.js';
+import type { SealedEvent } from '../../../../log/types.js';
+import { attempt, refuse } from '../../../../problem/error.js';
+import { problem } from '../../../../problem/problem.js';
+import { quote } from '../../../../problem/quote.js';
+import type { Fact } from '../../../../trust/facts.js';
+import { verifyDelegation } from '../../credential/verify-delegation.js';
+import type { Agent } from '../agent.js';
+import type { Evidence } from '../evidence.js';
+import type { ManifestContext } from '../kind.js';
+import type { Piece } from '../parts.js';
+import { leiVouchers, vouches } from './binding.js';
+import { saysNo } from './credential.js';
+import { about, type Findings } from './findings.js';
+
+/** Each may lead to a URL that the sender chose. */
+const MAX_DELEGATIONS = 8;
+
+export function findDelegations(pieces: readonly Piece[], { limits }: ManifestContext): Evidence['delegations'] {
+  const found = pieces.flatMap(({ path, input }) => {
+    const document = attempt(() => delegationIn(input, limits));
+    return document === undefined ? [] : [{ path, document }];
+  });
+  if (found.length <= MAX_DELEGATIONS) return found;
+  return refuse('limit_exceeded', `There are ${found.length} delegations; expected at most ${MAX_DELEGATIONS}.`);
+}
+
+/** A Trust Card's claim, or the credential itself in any of its forms. */
+function delegationIn(input: unknown, limits: Limits): JsonValue | undefined {
+  const isText = typeof input === 'string' || input instanceof Uint8Array;
+  if (isText ? input.length > limits.maxBytes : !isObject(input) || input.type === undefined) return undefined;
+  const document = isText
+    ? parseSecured(typeof input === 'string' ? input : decodeText(input))
+    : copyJson(input, limits);
+  const isPlain = isObject(document) && isDelegation(document);
+  return isPlain || isDelegation(readSecured(document, limits).credential) ? document : undefined;
+}
+
+export interface Registered {
+  sealed: SealedEvent;
+  /** The LEI that the sealed event names. */
+  lei?: string;
+}
+
+export async function delegationFacts(
+  document: JsonValue,
+  { sealed, lei: sealedLei }: Registered,
+  { credentials }: Evidence,
+  agent: Agent,
+  context: ManifestContext,
+): Promise<Findings> {
+  const { host, providerId, metadataHashes } = sealed;
+  const registration = { host, providerId, protocols: Object.keys(metadataHashes), lei: sealedLei };
+  const verified = credentials
+    .map(({ result }) => result.credential)
+    .filter(({ credentialSubject }) => ![credentialSubject].flat().some(saysNo));
+  const { delegation, entity, warnings } = await verifyDelegation(document, registration, context, verified);
+  const { tenant: source, fqdnPattern, issuedAt, expiresAt, maxGrade, maxProfile } = delegation;
+  const fact: Fact = {
+    type: 'delegation',
+    ...about(agent, { source, issuedAt, expiresAt }),
+    anchoring: maxGrade === 'PREMIUM' ? 'ledger' : 'dns',
+    revocable: maxProfile === 'FIDUCIARY',
+  };
+  if (!entity) return { facts: [fact], warnings };
+
+  const { lei } = entity;
+  const ofAgent = leiVouchers(lei, credentials, agent);
+  const spent = [...ofAgent, ...credentials.filter(({ result }) => vouches(result, lei, [source]))].map(
+    ({ path }) => path,
+  );
+  // A delegation is public, and its wildcard covers the platform's other tenants too.
+  if (!fqdnPattern.includes('*') || sealedLei === lei || ofAgent.length > 0) {
+    return { facts: [{ ...fact, lei }], warnings, spent };
+  }
+  const message =
+    `Any agent under ${quote(fqdnPattern)} can show this delegation, so its LEI does not count. ` +
+    "Have the LEI sealed in the agent's registration, or delegate for this host alone.";
+  return { facts: [fact], warnings: [...warnings, problem('binding_unproven', message)], spent };
+}

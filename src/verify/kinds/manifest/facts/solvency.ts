@@ -1,0 +1,23 @@
+import { matches } from '../../../../encoding/shape.js';
+import { asset, proofSystem } from '../../../../trust/manifest.js';
+import { checkSolvency } from '../../../solvency/check.js';
+import { readSolvencyPolicy } from '../../../solvency/policy.js';
+import type { Agent } from '../agent.js';
+import type { ManifestContext, ManifestSettings } from '../kind.js';
+import { about, type Findings, ignore } from './findings.js';
+
+/** Section 4.3. The proof is dated now, since its block was just found to be recent. */
+export async function solvencyFacts(
+  proof: unknown,
+  trust: NonNullable<ManifestSettings['solvency']>,
+  agent: Agent,
+  { network, clock }: ManifestContext,
+): Promise<Findings> {
+  const policy = trust.read(readSolvencyPolicy);
+  const { solvency, errors } = await checkSolvency(proof, { agent: agent.ansName, policy, network, clock });
+  if (!solvency) return { facts: [], warnings: errors };
+  const { type: system, asset: held, minimumBalance, circuit: source } = solvency;
+  if (!matches(proofSystem, system) || !matches(asset, held)) return ignore('the model has no scale for it');
+  const base = about(agent, { source, issuedAt: clock.now });
+  return { facts: [{ type: 'solvency-proof', ...base, system, asset: held, minimumBalance }], warnings: [] };
+}

@@ -1,0 +1,60 @@
+/** The checks that follow URLs or cost a pairing. They run only for an agent that a trusted log has sealed. */
+import { formatPath } from '../../../encoding/shape.js';
+import { refuse } from '../../../problem/error.js';
+import type { TrustModel } from '../../../trust/model/model.js';
+import { blockStatus } from '../../../trust/observe/claims.js';
+import type { Agent } from './agent.js';
+import type { Evidence } from './evidence.js';
+import { type Findings, findingsAt, merge } from './facts/findings.js';
+import type { ManifestContext } from './kind.js';
+import type { Parts } from './parts.js';
+import type { Seal } from './seal.js';
+
+/** Who stands behind the agent: its binding (5.3), and on a platform its tenant (4.6). */
+export async function checkPrincipal(
+  { manifest, root }: Parts,
+  { event: sealed, lei }: Seal,
+  evidence: Evidence,
+  agent: Agent,
+  context: ManifestContext,
+): Promise<Findings> {
+  const { principalBinding } = manifest.agentIdentity;
+  const findings = evidence.delegations.map(({ path, document }) =>
+    findingsAt(path, async () => {
+      if (!sealed)
+        refuse('evidence_ignored', 'A delegation is checked against a sealed registration, and there is none.');
+      return (await import('./facts/delegation.js')).delegationFacts(
+        document,
+        { sealed, lei },
+        evidence,
+        agent,
+        context,
+      );
+    }),
+  );
+  if (sealed && principalBinding) {
+    const check = async () =>
+      (await import('./facts/binding.js')).bindingFacts(principalBinding, evidence.credentials, agent, context);
+    findings.push(findingsAt(formatPath(['agentIdentity', 'principalBinding'], root), check));
+  }
+  return merge(await Promise.all(findings));
+}
+
+export async function checkFunds(
+  { manifest, root }: Parts,
+  model: TrustModel,
+  agent: Agent,
+  context: ManifestContext,
+): Promise<Findings> {
+  const proof = manifest.solvencySignals?.solvencyProof;
+  if (!agent.sealed || !proof || blockStatus(manifest, 'solvencySignals', model) === 'rejected') return merge([]);
+  return findingsAt(formatPath(['solvencySignals', 'solvencyProof'], root), async () => {
+    const trust =
+      context.settings.solvency ??
+      refuse(
+        'solvency_unverified',
+        'The proof counts as a claim only. Pass solvency, with the circuits that you trust.',
+      );
+    return (await import('./facts/solvency.js')).solvencyFacts(proof, trust, agent, context);
+  });
+}
