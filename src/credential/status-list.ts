@@ -77,7 +77,8 @@ function statusListOf({ url, purpose }: StatusEntry, list: Credential): JsonObje
     refuse('status_invalid', `${quote(url)} is not a BitstringStatusListCredential with one BitstringStatusList.`);
   }
   // Otherwise whoever serves the URL could answer with another of the issuer's lists, in which the bit is clear.
-  if (id !== undefined && id !== url) {
+  // A URN says no more of where a list belongs than a missing id does.
+  if (id !== undefined && id !== url && !(id.startsWith('urn:') && url.startsWith('https:'))) {
     refuse('status_invalid', `The status list has the id ${quote(id)}; expected ${quote(url)}.`);
   }
   if (!valuesOf(subject.statusPurpose).includes(purpose)) {

@@ -101,13 +101,18 @@ function refuseUnsupported({ header: { typ } }: Jws, { _sd, _sd_alg, status }: J
 }
 
 /** Version 1.1 lets the issuer move members out of the credential and into the registered claims. */
-function fromVcClaim(vc: JsonObject, { iss, sub, jti }: JsonObject, { from, until }: Period): JsonObject {
+function fromVcClaim(vc: JsonObject, claims: JsonObject, { from, until }: Period): JsonObject {
+  const { iss, sub, jti, validFrom, validUntil, expirationDate, credentialStatus } = claims;
   const { issuer, credentialSubject } = vc;
   const moved = {
     id: jti,
     issuer: iss,
     issuanceDate: from ? formatDate(from) : undefined,
-    expirationDate: until === undefined ? undefined : formatDate(until),
+    expirationDate: expirationDate ?? (until === undefined ? undefined : formatDate(until)),
+    // Misplaced beside the vc claim, but signed, and reasons to refuse.
+    validFrom,
+    validUntil,
+    credentialStatus,
   };
   const credential = { ...Object.fromEntries(Object.entries(moved).filter(([, value]) => value !== undefined)), ...vc };
   if (isObject(issuer) && iss !== undefined) credential.issuer = { id: iss, ...issuer };

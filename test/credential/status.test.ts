@@ -51,6 +51,22 @@ describe('an entry', () => {
   });
 });
 
+describe('a list is read', () => {
+  it.each([
+    ['as JSON text', async () => JSON.stringify(await issuer.issue(statusList(LIST, [9])))],
+    ['with a URN for its id', () => issuer.issue({ ...statusList(LIST, [9]), id: 'urn:example:list' })],
+  ])('%s', async (_name, list) => {
+    expect(codes(await errorsOf(statusEntry(LIST, 9), list()))).toEqual(['revoked']);
+  });
+
+  it('but not in place of one with another URN', async () => {
+    const documents = { 'urn:example:1': await issuer.issue(statusList('urn:example:2')) };
+    expect(codes(await errorsOf(statusEntry('urn:example:1', 9), undefined, { documents }))).toEqual([
+      'status_invalid',
+    ]);
+  });
+});
+
 describe('a list never passes when it is', () => {
   const { encodedList } = statusList(LIST).credentialSubject;
 

@@ -54,6 +54,15 @@ describe('a credential as a JWS', () => {
     expect(claims).toMatchObject({ iss: issuer.did, sub: AGENT, jti: 'urn:c:1', nbf: 1e9, exp: 4e9 });
   });
 
+  it.each([
+    [{ validUntil: '2020-01-01T00:00:00Z' }, 'expired'],
+    [{ expirationDate: '2020-01-01T00:00:00Z' }, 'expired'],
+    [{ validFrom: '2999-01-01T00:00:00Z' }, 'not_yet_valid'],
+    [{ credentialStatus: { type: 'Other' } }, 'status_unsupported'],
+  ])('is held to %j beside its vc claim', async (claims, code) => {
+    expect(codes((await check(sign({ ...claims, vc: v2 }))).errors)).toEqual([code]);
+  });
+
   it('in an envelope is read from the token alone', async () => {
     const envelope = {
       '@context': CONTEXT_V2,

@@ -13,8 +13,8 @@ import type { Resolver } from './resolver.js';
 
 /** An old list hides a revocation, so it is kept briefly and never stands in for a host that is down. */
 const STATUS_LIST: DocumentType<JsonValue> = {
-  parse: parseSecured,
-  read: (document) => document,
+  parse: (text) => text,
+  read: (served) => (typeof served === 'string' ? parseSecured(served) : served),
   unavailable: 'status_unavailable',
   maxFreshMs: MINUTE,
   staleMs: 0,
