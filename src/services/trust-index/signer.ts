@@ -10,10 +10,11 @@ import { encodeMultikey } from '../../crypto/multikey.js';
 import type { JsonObject } from '../../encoding/json.js';
 import { expectOption, parseOption } from '../../encoding/option.js';
 import { anything, arrayOf, stringWhere } from '../../encoding/shape.js';
+import type { CommonOptions } from '../../verify/common-options.js';
 import { signEvaluation } from '../credential/sign.js';
 import { readSigner as checkSigner, chooseSuite } from '../credential/signer.js';
 
-interface SignerOptions {
+interface SignerOptions extends Pick<CommonOptions, 'documents' | 'offline' | 'fetch'> {
   did: string;
   key: KeyInput;
   previousKeys?: readonly KeyInput[];
@@ -32,7 +33,8 @@ export const DID_PATH = '/.well-known/did.json';
 
 const didShape = stringWhere('a DID without a fragment, such as "did:web:trust.example.com"', isController);
 
-export function readSigner({ did, key, previousKeys = [], cryptosuite }: SignerOptions): Signer {
+export function readSigner(options: SignerOptions): Signer {
+  const { did, key, previousKeys = [], cryptosuite, documents, offline, fetch } = options;
   expectOption(didShape, did, 'did');
   const current = parseOption('key', () => importPrivateKey(key));
   chooseSuite(current, cryptosuite);
@@ -45,6 +47,8 @@ export function readSigner({ did, key, previousKeys = [], cryptosuite }: SignerO
   const verificationMethod = derived ?? `${did}#${encodeMultikey(current)}`;
   checkSigner({ key, verificationMethod }, did);
   const url = parseOption('did', () => documentUrlOf(did));
+  // The RDFC suites load contexts.
+  const signing = { key: current.object, verificationMethod, cryptosuite, documents, offline, fetch };
 
   return {
     didDocument: createDidDocument(did, Object.fromEntries([...named].map(([name, { object }]) => [name, object]))),
@@ -58,8 +62,7 @@ export function readSigner({ did, key, previousKeys = [], cryptosuite }: SignerO
         publicKeyJwk: publicJwk(each),
       })),
     },
-    sign: (evaluation, now, validUntil) =>
-      signEvaluation(evaluation, { key: current.object, verificationMethod, cryptosuite, now, validUntil }),
+    sign: (evaluation, now, validUntil) => signEvaluation(evaluation, { ...signing, now, validUntil }),
   };
 }
 
