@@ -1,5 +1,6 @@
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
+import { BoundedMap } from './bounded-map.js';
 import { isObject } from './json.js';
 import { DEPTH_CEILING } from './limits.js';
 
@@ -55,10 +56,39 @@ function writeArray(items: unknown[], depth: number): string {
 }
 
 function writeObject(object: Record<string, unknown>, depth: number): string {
-  let text = '';
+  const { members } = layoutOf(Object.keys(object));
+  let text = '{';
+  for (const { name, lead } of members) text += lead + write(object[name], depth);
+  return `${text}}`;
+}
+
+/** The names of an object as it has them, and in canonical order with the text that leads up to each value. */
+interface Layout {
+  names: string[];
+  members: { name: string; lead: string }[];
+}
+
+/** Sorting and escaping names is most of the work, and documents of one format have the same few sets of them. */
+const layoutsByFirstName = new BoundedMap<string | undefined, Layout[]>(256);
+const MAX_LAYOUTS_PER_NAME = 4;
+const MAX_LAYOUT_LENGTH = 2048;
+
+function layoutOf(names: string[]): Layout {
+  const layouts = layoutsByFirstName.get(names[0]) ?? [];
+  for (const known of layouts) if (haveSameNames(known.names, names)) return known;
   // The default order of sort() is by UTF-16 code units, as section 3.2.3 asks.
-  for (const name of Object.keys(object).sort()) {
-    text += `${text && ','}${writeString(name)}:${write(object[name], depth)}`;
+  const members = [...names]
+    .sort()
+    .map((name, index) => ({ name, lead: `${index > 0 ? ',' : ''}${writeString(name)}:` }));
+  const layout = { names, members };
+  if (members.reduce((length, { lead }) => length + lead.length, 0) <= MAX_LAYOUT_LENGTH) {
+    layoutsByFirstName.set(names[0], [layout, ...layouts.slice(0, MAX_LAYOUTS_PER_NAME - 1)]);
   }
-  return `{${text}}`;
+  return layout;
+}
+
+function haveSameNames(a: string[], b: string[]): boolean {
+  if (a.length !== b.length) return false;
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return false;
+  return true;
 }

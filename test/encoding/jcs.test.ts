@@ -73,3 +73,8 @@ it('equalJson ignores the order of members and nothing else', () => {
   ];
   for (const [a, b] of different) expect([equalJson(a, b), equalJson(b, a)]).toEqual([false, false]);
 });
+
+it('does not take one set of names for another that it saw before', () => {
+  const texts = ['{"a":1,"b":2}', '{"a":1,"c":2}', '{"a":1}', '{"a":1,"b":2,"c":3}', '{}', '{"a":1,"b":2}'];
+  expect(texts.map((text) => canonicalize(JSON.parse(text)))).toEqual(texts);
+});
