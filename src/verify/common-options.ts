@@ -40,6 +40,8 @@ export interface CommonOptions {
   limits?: Partial<Limits>;
   /** Accept each attestation once. `true` remembers them in this verifier's memory; pass a store to share or keep them. */
   replay?: ReplayStore | boolean;
+  /** Skip the arithmetic for the last 10,000 good signatures. Keys, dates, policy and replay are still checked. */
+  signatureCache?: boolean;
 }
 
 /** Checks one option and prepares it for use, or throws a `TypeError` that names it. */
@@ -87,6 +89,7 @@ export const commonReaders = {
     return { ...DEFAULT_LIMITS, ...Object.fromEntries(given) };
   },
   replay: plainOption(replay),
+  signatureCache: plainOption(boolean),
 } satisfies ReadersOf<CommonOptions>;
 
 export type CommonSettings = SettingsOf<typeof commonReaders>;

@@ -13,6 +13,7 @@ import { type Input, readInput } from './input.js';
 import type { Context, VerifyKind } from './kind.js';
 import { type AnyKind, KINDS, type VerifyResult } from './kinds.js';
 import { readOptions, type Settings } from './options.js';
+import { withSignatureCache } from './signature-cache.js';
 
 const DEFAULT_SKEW_SECONDS = 300;
 
@@ -29,10 +30,11 @@ async function load(kind: AnyKind): Promise<VerifyKind<unknown, VerifyResult>> {
   return verifyKind;
 }
 
-/** The state that calls share: fetched documents, and the replay ids of `replay: true`. */
+/** The state that calls share: fetched documents, good signatures, and the replay ids of `replay: true`. */
 export class Engine {
   readonly caches = new NetworkCaches();
   readonly replay = new MemoryReplayStore();
+  readonly checkWithCache = withSignatureCache(checkSignature);
 
   async verify(given: unknown, settings: Settings, isNested = false): Promise<VerifyResult> {
     const context = this.context(settings, isNested);
@@ -73,7 +75,7 @@ class Call implements Context<Settings> {
   readonly clock: Clock;
   readonly limits: Limits;
   readonly network: Network;
-  readonly checkSignature = checkSignature;
+  readonly checkSignature: SignatureCheck;
 
   constructor(engine: Engine, settings: Settings, isNested: boolean) {
     this.#engine = engine;
@@ -83,6 +85,7 @@ class Call implements Context<Settings> {
       now: settings.now ?? Date.now(),
       skewMs: (settings.clockSkewSeconds ?? DEFAULT_SKEW_SECONDS) * SECOND,
     };
+    this.checkSignature = settings.signatureCache ? engine.checkWithCache : checkSignature;
     this.limits = settings.limits ?? DEFAULT_LIMITS;
     this.network = new Network(engine.caches, settings, this.clock.now);
   }
