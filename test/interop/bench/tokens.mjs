@@ -32,3 +32,11 @@ export function bareCheck(token, alg, key) {
   const [data, signature] = [Buffer.from(token.slice(0, dot)), Buffer.from(token.slice(dot + 1), 'base64url')];
   return [alg === 'EdDSA' ? null : 'sha256', data, { key, dsaEncoding: 'ieee-p1363' }, signature];
 }
+
+/** With the algorithms of the specification's four types. */
+export function fourIssuers() {
+  return ['ES256', 'EdDSA', 'ES256', 'ES256'].map((alg, index) => {
+    const issuer = `https://issuer-${index}.example`;
+    return { ...signerFor(alg), issuer, type: `type_${index}`, jwks: `${issuer}/.well-known/jwks.json` };
+  });
+}

@@ -1,0 +1,62 @@
+// Bundles of four issuers, parsed, with cached keys and a different bundle for each call.
+import { verify as verifyBare } from 'node:crypto';
+import { importJWK, jwtVerify } from 'jose';
+import { createBundle, signEntry } from '../../../dist/bundle.js';
+import { createVerifier } from '../../../dist/index.js';
+import { printFigure, printTimes, race } from './measure.mjs';
+import { bareCheck, claimsFor, fourIssuers } from './tokens.mjs';
+
+const IN_FLIGHT = 64;
+
+const signers = fourIssuers();
+const options = {
+  issuers: signers.map(({ issuer, jwks, type }) => ({ issuer, jwks, types: [type] })),
+  requiredTypes: signers.map(({ type }) => type),
+  fetch: async (url) => Response.json({ keys: [signers.find(({ jwks }) => jwks === url).jwk] }),
+};
+const joseKeys = await Promise.all(signers.map(({ jwk, alg }) => importJWK(jwk, alg)));
+
+const inputs = Array.from({ length: 4 * IN_FLIGHT }, (_, index) => {
+  const entries = signers.map(({ issuer, type, privateKey: key, jwk }) =>
+    signEntry(claimsFor(index), { issuer, type, key, kid: jwk.kid }),
+  );
+  const bundle = JSON.parse(JSON.stringify(createBundle(entries)));
+  const tokens = bundle.attestations.map(({ sig }) => sig);
+  return { bundle, tokens, bare: tokens.map((token, at) => bareCheck(token, signers[at].alg, signers[at].publicKey)) };
+});
+
+function using(verifier) {
+  return async ({ bundle }) => (await verifier.verify(bundle)).valid;
+}
+
+const attestary = using(createVerifier(options));
+const jose = ({ tokens }) => Promise.all(tokens.map((token, at) => jwtVerify(token, joseKeys[at])));
+
+const alone = await race(
+  {
+    'four times crypto.verify': ({ bare }) => bare.every((check) => verifyBare(...check)),
+    attestary,
+    'attestary, seen before': using(createVerifier({ ...options, signatureCache: true })),
+    jose,
+  },
+  inputs,
+);
+printTimes('A bundle of four, one at a time', alone);
+printFigure('attestary / four bare checks', alone.attestary / alone['four times crypto.verify'], { atMost: 1.15 });
+printFigure('first time / seen before', alone.attestary / alone['attestary, seen before'], { atLeast: 5 });
+
+/** Keeps `IN_FLIGHT` calls going until every input is done. */
+const underLoad = (check) => async (all) => {
+  const queue = all.values();
+  const lane = async () => {
+    for (const input of queue) if (!(await check(input))) throw new Error('A bundle was refused.');
+  };
+  return Promise.all(Array.from({ length: IN_FLIGHT }, lane));
+};
+const batch = [...inputs, ...inputs, ...inputs, ...inputs];
+const loaded = await race({ attestary: underLoad(attestary), jose: underLoad(jose) }, [batch]);
+printTimes(`${IN_FLIGHT} bundles in flight, for each`, {
+  attestary: loaded.attestary / batch.length,
+  jose: loaded.jose / batch.length,
+});
+printFigure('throughput, attestary / jose', loaded.jose / loaded.attestary, { atLeast: 1.2 });

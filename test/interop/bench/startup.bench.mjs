@@ -1,0 +1,36 @@
+// A whole process: start, import, and verify one bundle of four with keys that are at hand.
+import { spawnSync } from 'node:child_process';
+import { createBundle, signEntry } from '../../../dist/bundle.js';
+import { printFigure, printTimes, race } from './measure.mjs';
+import { claimsFor, fourIssuers } from './tokens.mjs';
+
+const signers = fourIssuers();
+const bundle = createBundle(
+  signers.map(({ issuer, type, privateKey: key, jwk }) => signEntry(claimsFor(0), { issuer, type, key, kid: jwk.kid })),
+);
+const options = {
+  issuers: signers.map(({ issuer, jwks, type }) => ({ issuer, jwks, types: [type] })),
+  documents: Object.fromEntries(signers.map(({ jwks, jwk }) => [jwks, { keys: [jwk] }])),
+};
+
+const PROGRAMS = {
+  'node alone': '',
+  attestary: `import { verify } from '../../../dist/index.js';
+    if (!(await verify(bundle, options)).valid) process.exit(1);`,
+  jose: `import { createLocalJWKSet, jwtVerify } from 'jose';
+    await Promise.all(bundle.attestations.map(({ sig, jwks }) => jwtVerify(sig, createLocalJWKSet(options.documents[jwks]))));`,
+};
+
+const data = `const bundle = ${JSON.stringify(bundle)}, options = ${JSON.stringify(options)};`;
+const start = (program) => () =>
+  spawnSync(process.execPath, ['--input-type=module', '--eval', data + program], { cwd: new URL('.', import.meta.url) })
+    .status === 0;
+const contenders = Object.fromEntries(Object.entries(PROGRAMS).map(([name, program]) => [name, start(program)]));
+
+const times = await race(contenders, [undefined], { rounds: 41 });
+printTimes(
+  'Process start, import and first bundle',
+  Object.fromEntries(Object.entries(times).map(([name, time]) => [name, time / 1000])),
+  'ms',
+);
+printFigure('attestary / jose', times.attestary / times.jose, { atMost: 1 });
