@@ -1,0 +1,129 @@
+import type { JsonObject } from '../../encoding/json.js';
+import { DEFAULT_LIMITS, type Limits } from '../../encoding/limits.js';
+import { verdict } from '../../problem/problem.js';
+import { withoutPolicies } from '../../verify/choose-kind.js';
+import { Engine, explain } from '../../verify/engine.js';
+import type { VerifyOptions, VerifyResult } from '../../verify/kinds.js';
+import { readOptions, type Settings } from '../../verify/options.js';
+import { Examination } from './examination.js';
+import type { Finding } from './finding.js';
+import { examineBundle } from './formats/bundle.js';
+import { examineChain } from './formats/chain.js';
+import { examineEvidence } from './formats/evidence.js';
+import { examineJws } from './formats/jws.js';
+import { jwksMembers, jwksOfOption, lintJwks } from './published-keys.js';
+import { AS_CONFIGURED, type RelyingParty, trustIssuers, trustProvider } from './relying-party.js';
+import { readSpecimen, type Specimen } from './specimen.js';
+
+/** What an issuer is told about its own output. Plain JSON data. */
+export interface Diagnosis {
+  kind: VerifyResult['kind'] | 'jwks';
+  /** Whether a relying party that trusts the issuer accepts it, and no private key is published. Never a reason to trust. */
+  ok: boolean;
+  /** Errors first; at most `limits.maxProblems`. */
+  findings: Finding[];
+  /** What that relying party's `verify()` gave. A JWKS has none. */
+  result?: VerifyResult;
+}
+
+/**
+ * For issuers: says whether relying parties will accept what you signed, and what to change if they will not. It takes
+ * what `verify()` takes, and also a lone bundle entry or a JWKS.
+ *
+ * Given `keys` and no `issuers` or `providers`, it trusts whichever issuer the input names with those keys. So it must
+ * never decide whether to believe someone else: that is `verify()`.
+ *
+ * @example
+ * ```js
+ * import { generateKeyPairSync, sign } from 'node:crypto';
+ * import { diagnose } from 'attestary/check';
+ *
+ * const { privateKey, publicKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
+ * const signed = { sub: 'agent-7', attestedAt: new Date().toISOString() };
+ * const sig = sign('sha256', Buffer.from(JSON.stringify(signed)), privateKey).toString('hex');
+ * const issuer = 'https://issuer.example';
+ * const entry = { issuer, type: 'kyc', kid: 'k1', alg: 'ES256', jwks: `${issuer}/jwks.json`, signed, sig };
+ *
+ * const pem = publicKey.export({ type: 'spki', format: 'pem' });
+ * const { ok, findings } = await diagnose(entry, { keys: { k1: pem } });
+ * console.log(ok, findings.map(({ code }) => code).join()); // false hex_encoding,der_signature
+ * ```
+ */
+export async function diagnose(input: unknown, options: VerifyOptions = {}): Promise<Diagnosis> {
+  const settings = readOptions(options);
+  const limits = settings.limits ?? DEFAULT_LIMITS;
+  let specimen: Specimen;
+  try {
+    specimen = await readSpecimen(input, limits, settings.signal);
+  } catch (error) {
+    return conclude([], limits, { kind: 'unknown', ...verdict(explain(error, settings.signal)) });
+  }
+  try {
+    const published = hasPolicy(settings) ? undefined : jwksMembers(specimen.document);
+    return published ? conclude(lintJwks(published), limits) : await verifyAndExamine(specimen, options, settings);
+  } finally {
+    specimen.close?.();
+  }
+}
+
+/** A JWKS meets no policy, and a policy is never ignored. */
+function hasPolicy(settings: Settings): boolean {
+  return Object.keys(withoutPolicies(settings)).length < Object.keys(settings).length;
+}
+
+async function verifyAndExamine(specimen: Specimen, options: VerifyOptions, given: Settings): Promise<Diagnosis> {
+  const limits = given.limits ?? DEFAULT_LIMITS;
+  const jwks = given.keys && jwksOfOption(options.keys, given.keys);
+  const party = relyingPartyFor(specimen, options, jwks, limits);
+  const settings = readOptions(party.options, given);
+  const engine = new Engine();
+  const result = await engine.verify(specimen.input, settings);
+
+  const examination = new Examination(settings, limits, engine.context(settings).network, { jwks, urls: party.urls });
+  const findings = await examine(specimen, result, examination);
+  return conclude([...examination.keyFindings, ...findings], limits, result);
+}
+
+function relyingPartyFor(
+  specimen: Specimen,
+  options: VerifyOptions,
+  jwks: unknown[] | undefined,
+  limits: Limits,
+): RelyingParty {
+  const { document } = specimen;
+  if (document?.attestations) return trustIssuers(document, options, jwks, limits);
+  const isEvidence = document ? 'jws' in document : options.as === 'evidence';
+  return isEvidence ? trustProvider(envelopeOf(specimen), options, jwks, limits) : AS_CONFIGURED;
+}
+
+function envelopeOf({ document, text }: Specimen): JsonObject {
+  return document ?? { jws: text };
+}
+
+async function examine(specimen: Specimen, result: VerifyResult, examination: Examination): Promise<Finding[]> {
+  const { document = {}, text = '', items } = specimen;
+  if (result.errors.some(({ code }) => code === 'unexpected_kind' || code === 'aborted')) return [];
+  switch (result.kind) {
+    case 'bundle':
+      return examineBundle(document, text, result, examination);
+    case 'evidence':
+      return examineEvidence(envelopeOf(specimen), result, examination);
+    case 'jws':
+      return examineJws(text, result, examination);
+    case 'air-chain':
+      return examineChain(items, result, examination);
+    default:
+      return [];
+  }
+}
+
+function conclude(found: Finding[], { maxProblems }: Limits, result?: VerifyResult): Diagnosis {
+  const isLeak = ({ code }: Finding): boolean => code === 'private_key_published';
+  const rank = (finding: Finding): number => (isLeak(finding) ? 0 : finding.severity === 'error' ? 1 : 2);
+  const isAccepted = result ? result.valid : found.every(({ severity }) => severity !== 'error');
+  const findings = found
+    .toSorted((a, b) => rank(a) - rank(b))
+    .slice(0, maxProblems)
+    .map((finding) => ({ ...finding }));
+  return { kind: result?.kind ?? 'jwks', ok: isAccepted && !found.some(isLeak), findings, ...(result && { result }) };
+}

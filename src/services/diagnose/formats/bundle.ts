@@ -1,0 +1,93 @@
+import { type BundleEntry, entryShape } from '../../../bundle/bundle.js';
+import { homeOf, httpsOrigin, KNOWN_DIRECTORY, type Signer } from '../../../bundle/directory.js';
+import { lifetimeOf } from '../../../bundle/lifetime.js';
+import type { BundleResult } from '../../../bundle/result.js';
+import { signedSubjects, subjectClaimsOf } from '../../../bundle/subjects.js';
+import type { JsonObject } from '../../../encoding/json.js';
+import { matches } from '../../../encoding/shape.js';
+import { formatTime, parseTime, SECOND } from '../../../encoding/time.js';
+import { attempt } from '../../../problem/error.js';
+import type { Problem } from '../../../problem/problem.js';
+import { quote } from '../../../problem/quote.js';
+import type { BundleSettings } from '../../../verify/kinds/bundle/settings.js';
+import { type Examination, KEYS_MISSING } from '../examination.js';
+import { at, error, type Finding, warning } from '../finding.js';
+import { childOf, type Members, membersOf, readTree } from '../slips/json-tree.js';
+import { lintTimeUnits, NO_SIGNED_TIME, SUBJECT_UNSIGNED } from './claims.js';
+import { examineConditions } from './conditions.js';
+import { examineRawSignature } from './raw-entry.js';
+import { examineToken, takeTokenApart } from './token.js';
+
+export async function examineBundle(
+  { attestations }: JsonObject,
+  text: string,
+  result: BundleResult,
+  examination: Examination,
+): Promise<Finding[]> {
+  if (!Array.isArray(attestations) || result.attestations.length === 0) return [];
+  const trees = childOf(readTree(text), 'attestations');
+  const findings: Finding[] = [];
+  for (const [index, { errors }] of result.attestations.entries()) {
+    const entry = attestations[index];
+    if (!matches(entryShape, entry)) continue;
+    const found = await examineEntry(entry, membersOf(childOf(trees, index)), errors, examination);
+    findings.push(...at(`attestations[${index}]`, found));
+  }
+  return findings;
+}
+
+async function examineEntry(
+  entry: BundleEntry,
+  tree: Members,
+  errors: readonly Problem[],
+  examination: Examination,
+): Promise<Finding[]> {
+  const { issuers, allowUnknownIssuers } = examination.settings as BundleSettings;
+  const has = (code: string): boolean => errors.some((found) => found.code === code);
+  const signer = has('issuer_untrusted')
+    ? undefined
+    : attempt(() => (issuers ?? KNOWN_DIRECTORY).signerOf(entry, allowUnknownIssuers));
+  const keys =
+    signer && !has('key_unavailable')
+      ? await examination.keysAt(signer.jwks, signer.isPinned ? 'configuration' : 'input')
+      : undefined;
+
+  const findings = lintLocation(entry);
+  if (has('issuer_untrusted') && !examination.settings.keys) findings.push(KEYS_MISSING);
+  const token = takeTokenApart(entry.sig, examination.limits);
+  if (token) findings.push(...examineToken(token, errors, keys, examination, entry.kid));
+  else if (keys) findings.push(...examineRawSignature(entry, tree, errors, keys, examination.search));
+
+  const claims = token ? token.claims : entry.signed;
+  if (!claims) return findings;
+  const written = token ? readTree(token.payload.toString()) : membersOf(tree.get('signed'));
+  return [
+    ...findings,
+    ...lintClaims(entry, claims, signer),
+    ...examineConditions(claims, written, entry.type === 'wallet_state', examination.search),
+  ];
+}
+
+function lintLocation(entry: BundleEntry): Finding[] {
+  const origin = httpsOrigin(entry.jwks);
+  if (!origin) return [error('jwks_location', `jwks is ${quote(entry.jwks)}. Write the https: URL of your JWKS.`)];
+  if (origin === httpsOrigin(homeOf(entry.issuer)) || attempt(() => KNOWN_DIRECTORY.signerOf(entry))) return [];
+  const message =
+    `jwks is not on the origin of ${quote(entry.issuer)}, so only relying parties that pin this URL accept it. ` +
+    "Serve the keys from the issuer's own origin.";
+  return [warning('jwks_location', message)];
+}
+
+function lintClaims(entry: BundleEntry, claims: JsonObject, signer: Signer | undefined): Finding[] {
+  const findings = lintTimeUnits(claims);
+  const lifetime = attempt(() => lifetimeOf(entry, claims, signer?.ttlSeconds));
+  const end = lifetime?.latestExpiry;
+  if (lifetime && end === undefined) findings.push(NO_SIGNED_TIME);
+  // A token's exp is cut to whole seconds.
+  if (end !== undefined && (parseTime(String(entry.expiry)) ?? 0) >= end + SECOND) {
+    const message = `expiry is unsigned, and cannot make the entry last beyond ${formatTime(end)}.`;
+    findings.push(warning('expiry_unsigned', `${message} Sign the expiry that you mean, as exp or expiresAt.`));
+  }
+  const subjects = signedSubjects(claims, signer?.subjectClaims ?? ['sub', ...subjectClaimsOf(entry.type)]);
+  return subjects.length > 0 ? findings : [...findings, SUBJECT_UNSIGNED];
+}

@@ -1,0 +1,44 @@
+import type { JsonObject } from '../../../encoding/json.js';
+import { type Provider, providerNamed, providerOfKid } from '../../../evidence/providers.js';
+import { subjectClaim } from '../../../evidence/subject.js';
+import { attempt } from '../../../problem/error.js';
+import { quote } from '../../../problem/quote.js';
+import type { EvidenceResult, EvidenceSettings } from '../../../verify/kinds/evidence/kind.js';
+import { type Examination, KEYS_MISSING } from '../examination.js';
+import { at, type Finding, warning } from '../finding.js';
+import { lintLifetime, lintTimeUnits, SUBJECT_UNSIGNED } from './claims.js';
+import { examineToken, takeTokenApart } from './token.js';
+
+export async function examineEvidence(
+  envelope: JsonObject,
+  { errors }: EvidenceResult,
+  examination: Examination,
+): Promise<Finding[]> {
+  const token = takeTokenApart(envelope.jws, examination.limits);
+  if (!token) return [];
+  const { providers } = examination.settings as EvidenceSettings;
+  const named = envelope.provider;
+  const provider = attempt(() =>
+    typeof named === 'string' ? providerNamed(providers ?? [], named) : providerOfKid(providers ?? [], token.kid),
+  );
+  const isUnavailable = errors.some(({ code }) => code === 'key_unavailable');
+  const keys = provider && !isUnavailable ? await examination.keysAt(provider.jwksUrl, 'configuration') : undefined;
+  return [
+    ...(providers ? [] : [KEYS_MISSING]),
+    ...at('jws', examineToken(token, errors, keys, examination)),
+    ...at('jws', token.claims ? lintClaims(token.claims, provider) : []),
+  ];
+}
+
+function lintClaims(claims: JsonObject, provider: Provider | undefined): Finding[] {
+  const findings = [...lintTimeUnits(claims), ...lintLifetime(claims, ['iat', 'issued_at'], ['exp', 'expires_at'])];
+  if (attempt(() => subjectClaim(claims) === undefined)) findings.push(SUBJECT_UNSIGNED);
+  const iss = claims.iss ?? claims.issuer;
+  if (provider && iss !== undefined && iss !== provider.name) {
+    const message =
+      `The signed issuer is ${quote(iss)}, and the envelope or the kid names the provider ${quote(provider.name)}. ` +
+      'Only a relying party that registered both names accepts that. Use one name.';
+    findings.push(warning('provider_name', message));
+  }
+  return findings;
+}

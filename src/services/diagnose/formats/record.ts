@@ -1,0 +1,137 @@
+/** One AIR record. Each of its two hashes and its signature is taken as stated, so one slip does not hide the next. */
+import { HASH_BYTES } from '../../../air/bytes.js';
+import type { ChainProblem } from '../../../air/problems.js';
+import { MEMBERS } from '../../../air/schema.js';
+import { toBase64, toBase64url, toHex } from '../../../encoding/base-n.js';
+import type { JsonObject } from '../../../encoding/json.js';
+import { matches, uint } from '../../../encoding/shape.js';
+import { type Examination, hasSignatureFault } from '../examination.js';
+import { error, type Finding, warning } from '../finding.js';
+import { linkReadings } from '../slips/chain-links.js';
+import { jsonReadings } from '../slips/json-readings.js';
+import { type Members, membersOf, readTree, without } from '../slips/json-tree.js';
+import { findingsOf, type NamedKey, type Outcome } from '../slips/search.js';
+import { decodings } from '../slips/signature-forms.js';
+import { type Reading, reading, type SlipCode, slip } from '../slips/slip.js';
+import { type asWritten, CANONICAL_ORDERS } from '../slips/spellings.js';
+import { MILLISECONDS_FROM } from './claims.js';
+
+/** A record whose members are not yet known to have the right form. */
+export interface LooseRecord {
+  payload: JsonObject;
+  envelope: Record<string, unknown>;
+  cose?: { signingInput: Uint8Array; body: Buffer };
+}
+
+interface Hashes {
+  content: Buffer;
+  previous: Buffer;
+  chain: Buffer;
+}
+
+const HASH_NAMES = ['content_hash', 'prev_chain_hash', 'chain_hash'];
+const TOLERATED_IN_JSON: readonly SlipCode[] = ['der_signature', 'hex_encoding'];
+
+/** For a record that was hashed in the order of section 4, and sorted only afterwards. */
+const inSchemaOrder: typeof asWritten = (members, depth) => {
+  const names = Object.keys(MEMBERS);
+  return depth > 0 ? members : members.sort(([a], [b]) => names.indexOf(a) - names.indexOf(b));
+};
+const ORDERS = [...CANONICAL_ORDERS, reading(inSchemaOrder, slip('keys_unsorted'))];
+
+export function examineRecord(
+  record: LooseRecord,
+  errors: readonly ChainProblem[],
+  keys: readonly NamedKey[],
+  examination: Examination,
+): Finding[] {
+  const { payload, envelope } = record;
+  const stated = HASH_NAMES.map((name) => readHashLoosely(envelope[name]));
+  const [content, previous, chain] = stated.map((hash) => hash?.value);
+  const { action_timestamp_ms: time, agent_id: agentId } = payload;
+  if (!content || !previous || !chain || !matches(uint, time) || typeof agentId !== 'string') return [];
+  const { search } = examination;
+  const link = search.hash(chain, linkReadings({ content, previous, time, agentId }));
+  const refusal = (outcome: Outcome, name: string): Finding[] =>
+    findingsOf(outcome, { name, isRefused: errors.length > 0 });
+  return [
+    ...lintPrefixes(stated),
+    ...refusal(search.hash(content, contentReadings(record)), 'content_hash'),
+    ...refusal(link, 'chain_hash'),
+    ...examineSignature(record, { content, previous, chain }, link, errors, keys, examination),
+    ...lintTimeUnit(time),
+  ];
+}
+
+function readHashLoosely(written: unknown): Reading<Buffer> | undefined {
+  if (typeof written !== 'string' && !(written instanceof Uint8Array)) return undefined;
+  return decodings(written).find(({ value }) => value.length === HASH_BYTES);
+}
+
+/** Plain hex is one of the forms that the format's writers use, so it is no slip. */
+function lintPrefixes(hashes: (Reading<Buffer> | undefined)[]): Finding[] {
+  const slips = hashes.flatMap((hash) => hash?.slips.filter(({ code }) => code !== 'hex_encoding') ?? []);
+  return slips.slice(0, 1).map(({ code, text }) => error(code, `A hash of the envelope ${text}`));
+}
+
+function lintTimeUnit(time: number): Finding[] {
+  if (time >= MILLISECONDS_FROM) return [];
+  const message = `action_timestamp_ms is ${time}, which dates the action before 1974. If it is seconds, multiply by 1,000.`;
+  return [warning('seconds_for_milliseconds', message)];
+}
+
+function* contentReadings({ payload, envelope, cose }: LooseRecord): Generator<Reading> {
+  const members = membersOf(readTree(cose?.body.toString() ?? JSON.stringify(payload)));
+  const others = cose ? [] : withIntegrity(members, membersOf(readTree(JSON.stringify(envelope))));
+  // A custodian may fill in this member afterwards, and the verifier allows for that.
+  if (typeof payload.written_timestamp_ms === 'number') {
+    others.unshift(reading(new Map(members).set('written_timestamp_ms', 'null')));
+  }
+  yield* jsonReadings(members, { orders: ORDERS, others });
+}
+
+/** The record with as much of `integrity` as can be known before it is hashed. */
+function withIntegrity(members: Members, envelope: Members): Reading<Members>[] {
+  const unknown = ['content_hash', 'chain_hash', 'signature'];
+  const blanked = (blank: string): Members =>
+    new Map([...envelope].map(([name, value]) => [name, unknown.includes(name) ? blank : value]));
+  const included = slip('unsigned_fields_included', 'It covers integrity; hash the record without it.');
+  return ['null', new Map(), without(envelope, unknown), blanked('""'), blanked('null')].map((integrity) =>
+    reading(new Map(members).set('integrity', integrity), included),
+  );
+}
+
+function examineSignature(
+  { payload, envelope: { signature: written }, cose }: LooseRecord,
+  hashes: Hashes,
+  link: Outcome,
+  errors: readonly ChainProblem[],
+  keys: readonly NamedKey[],
+  { search, settings }: Examination,
+): Finding[] {
+  if (keys.length === 0 || (typeof written !== 'string' && !(written instanceof Uint8Array))) return [];
+  const kid = String(payload.operator_pubkey_id);
+  const joined = typeof link === 'string' ? undefined : link.value;
+  const readings = cose ? coseInputs(cose, hashes) : jsonInputs(hashes, joined, settings.signatureInput === 'digest');
+  const outcome = search.signature({ written, algorithm: 'ES256', kid, keys }, readings);
+  // The verifier stops at a wrong hash, and would have refused the signature next.
+  const isRefused = typeof outcome === 'string' ? hasSignatureFault(errors) : errors.length > 0;
+  return findingsOf(outcome, { name: 'The signature', isRefused, tolerated: cose ? [] : TOLERATED_IN_JSON });
+}
+
+/** Signing `joined`, what hashes to `chain_hash`, is the same as taking `chain_hash` as the digest. */
+function* jsonInputs(
+  { content, chain }: Hashes,
+  joined: Reading['value'] | undefined,
+  expectsDigest: boolean,
+): Generator<Reading> {
+  yield reading(expectsDigest ? (joined ?? chain) : chain);
+  for (const write of [toHex, toBase64url, toBase64]) yield reading(write(chain), slip('hash_as_text'));
+  if (joined) yield reading(joined, slip('signed_as_digest'));
+  yield reading(content, slip('wrong_bytes_signed', 'It covers content_hash; sign chain_hash.'));
+}
+
+function coseInputs({ signingInput, body }: NonNullable<LooseRecord['cose']>, { chain }: Hashes): Reading[] {
+  const instead = (what: string) => slip('wrong_bytes_signed', `It covers ${what}; COSE signs the Sig_structure.`);
+  return [reading(signingInput), reading(chain, instead('chain_hash')), reading(body, instead('the payload alone'))];
+}

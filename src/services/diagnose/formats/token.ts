@@ -1,0 +1,84 @@
+/** A compact JWS, alone or inside another format. */
+import { type Algorithm, algorithmNamed } from '../../../crypto/algorithms.js';
+import { fromAnyBase64, fromBase64url, toBase64url } from '../../../encoding/base-n.js';
+import { type JsonObject, parseJsonObject } from '../../../encoding/json.js';
+import type { Limits } from '../../../encoding/limits.js';
+import { hasJwsForm } from '../../../jose/parse-jws.js';
+import { attempt } from '../../../problem/error.js';
+import type { Problem } from '../../../problem/problem.js';
+import { type Examination, hasSignatureFault } from '../examination.js';
+import { type Finding, warning } from '../finding.js';
+import { lintPrivate } from '../published-keys.js';
+import { readTree } from '../slips/json-tree.js';
+import { findingsOf, type NamedKey } from '../slips/search.js';
+import { type Reading, reading, slip } from '../slips/slip.js';
+import { STRINGIFY_ORDERS, spellings } from '../slips/spellings.js';
+
+/** A token, read more leniently than any verifier would. */
+export interface Token {
+  parts: [header: string, payload: string, signature: string];
+  header: JsonObject;
+  headerText: string;
+  payload: Buffer;
+  claims: JsonObject | undefined;
+  algorithm: Algorithm | undefined;
+  kid: string | undefined;
+}
+
+export function takeTokenApart(text: unknown, limits: Limits): Token | undefined {
+  if (typeof text !== 'string' || text.length > limits.maxBytes || !hasJwsForm(text)) return undefined;
+  const parts = text.trim().split('.') as Token['parts'];
+  const [headerBytes, payload] = parts.map(fromAnyBase64);
+  const header = headerBytes && attempt(() => parseJsonObject(headerBytes, 'The header', limits));
+  if (!header || !payload) return undefined;
+  return {
+    parts,
+    header,
+    headerText: headerBytes.toString(),
+    payload,
+    claims: attempt(() => parseJsonObject(payload, 'The payload', limits)),
+    algorithm: algorithmNamed(header.alg),
+    kid: typeof header.kid === 'string' ? header.kid : undefined,
+  };
+}
+
+/** `errors` are the verifier's for this token. Without `keys`, the signature is left alone. */
+export function examineToken(
+  token: Token,
+  errors: readonly Problem[],
+  keys: readonly NamedKey[] | undefined,
+  { search }: Examination,
+  kid = token.kid,
+): Finding[] {
+  const findings = lintPrivate(token.header.jwk, "The jwk in the token's header");
+  if (token.kid === undefined) {
+    findings.push(warning('no_kid', "The token's header has no kid, so verifiers must guess the key. Add it."));
+  }
+  const { algorithm, parts } = token;
+  const isBase64 = parts.some((part) => /[+/=]/.test(part));
+  const isRefused = isBase64 || !fromBase64url(parts[2]) || hasSignatureFault(errors);
+  if (!algorithm || !keys || !isRefused) return findings;
+  const outcome = search.signature({ written: parts[2], algorithm, kid, keys }, signingInputs(token));
+  const found =
+    isBase64 && typeof outcome !== 'string'
+      ? reading(outcome.value, slip('base64_for_base64url'), ...outcome.slips)
+      : outcome;
+  return [...findingsOf(found, { name: 'The signature', isRefused }), ...findings];
+}
+
+function* signingInputs({ parts: [header, body], headerText, payload, claims }: Token): Generator<Reading> {
+  const instead = (what: string) =>
+    slip('wrong_bytes_signed', `It covers ${what}; sign the token up to its second dot.`);
+  const encoded = (encoding: 'base64' | 'base64url'): string =>
+    `${Buffer.from(headerText).toString(encoding)}.${payload.toString(encoding)}`;
+  yield reading(`${header}.${body}`);
+  yield reading(payload, instead('the decoded payload alone'));
+  yield reading(body, instead('the payload without the header'));
+  yield reading(`${headerText}.${payload}`, instead('the header and the payload before they were encoded'));
+  yield reading(encoded('base64url'), instead('the two parts in base64url'));
+  yield reading(encoded('base64'), instead('the two parts in padded base64'));
+  if (!claims) return;
+  for (const { value, slips } of spellings(readTree(payload.toString()), STRINGIFY_ORDERS)) {
+    yield reading(`${header}.${toBase64url(Buffer.from(value))}`, slip('payload_rewritten'), ...slips);
+  }
+}

@@ -1,0 +1,94 @@
+/** A JWKS as its issuer should see it. */
+import type { KeySet } from '../../crypto/key-set.js';
+import { importPublicKey, publicJwk } from '../../crypto/keys.js';
+import { fromAnyBase64 } from '../../encoding/base-n.js';
+import { isObject } from '../../encoding/json.js';
+import { attempt, problemsOf } from '../../problem/error.js';
+import { quote } from '../../problem/quote.js';
+import { at, error, type Finding, warning } from './finding.js';
+import type { NamedKey } from './slips/search.js';
+
+/** RFC 7518 section 6, and `priv` of the key type AKP. */
+const PRIVATE_MEMBERS = ['d', 'p', 'q', 'dp', 'dq', 'qi', 'oth', 'k', 'priv'];
+/** Importing is slow, so only this many keys of a set are imported. All are searched for private members. */
+const MAX_IMPORTED = 256;
+
+/** The keys of a JWKS, or a lone JWK. */
+export function jwksMembers(document: unknown): unknown[] | undefined {
+  if (!isObject(document)) return undefined;
+  if (Array.isArray(document.keys)) return document.keys;
+  return typeof document.kty === 'string' ? [document] : undefined;
+}
+
+/** The `keys` option in any of its forms, as the JWKs that an issuer would publish. `set` is the option as read. */
+export function jwksOfOption(option: unknown, set: KeySet): unknown[] {
+  const byId = option instanceof Map ? Object.fromEntries(option) : option;
+  const given = isObject(byId) ? Object.values(byId) : [byId].flat();
+  return (
+    jwksMembers(byId) ??
+    set.map(({ id, key }, index) => {
+      const jwk = given[index];
+      return { ...(isObject(jwk) ? jwk : key && publicJwk(key)), ...(id !== undefined && { kid: id }) };
+    })
+  );
+}
+
+/** Every key that could have made a signature, whatever its `use` or `alg` says. */
+export function signingKeys(jwks: readonly unknown[]): NamedKey[] {
+  return jwks.slice(0, MAX_IMPORTED).flatMap((jwk) => {
+    const { kid, kty, crv, x, y, n, e } = isObject(jwk) ? jwk : ({} as Record<string, unknown>);
+    const key = attempt(() => importPublicKey({ kty, crv, x, y, n, e }));
+    return key ? [{ id: typeof kid === 'string' ? kid : undefined, key }] : [];
+  });
+}
+
+export function lintJwks(jwks: readonly unknown[]): Finding[] {
+  const kids = new Set<unknown>();
+  const findings = jwks.flatMap((jwk, index) => {
+    const found = [...lintPrivate(jwk, 'The key'), ...(index < MAX_IMPORTED ? lintKey(jwk, kids) : [])];
+    return at(`keys[${index}]`, found);
+  });
+  const isUsable = (jwk: unknown): boolean => isObject(jwk) && attempt(() => importPublicKey(jwk)) !== undefined;
+  if (jwks.slice(0, MAX_IMPORTED).some(isUsable)) return findings;
+  return [...findings, error('no_usable_key', 'The JWKS has no key that can verify a signature. Add your public key.')];
+}
+
+/** `name` begins the sentence. No private value is ever quoted. */
+export function lintPrivate(key: unknown, name: string): Finding[] {
+  const isPrivatePem = (value: unknown): boolean => typeof value === 'string' && value.includes('PRIVATE KEY-----');
+  const isPrivate = isObject(key)
+    ? PRIVATE_MEMBERS.some((member) => key[member]) || Object.values(key).some(isPrivatePem)
+    : isPrivatePem(key);
+  if (!isPrivate) return [];
+  const message =
+    `${name} has its private half with it, so whoever reads it can sign as you. ` +
+    'Publish the public members alone; if this was ever served or sent, replace the key.';
+  return [error('private_key_published', message)];
+}
+
+function lintKey(jwk: unknown, kids: Set<unknown>): Finding[] {
+  if (!isObject(jwk)) return [warning('key_unusable', 'The key is not an object. Publish it as a JWK.')];
+  const { kid } = jwk;
+  const findings = lintMaterial(jwk);
+  if (typeof kid !== 'string' || kid === '') {
+    findings.push(warning('no_kid', 'The key has no kid, so a signature cannot name it. Give it one, as a string.'));
+  } else if (kids.has(kid)) {
+    const message = `An earlier key has the kid ${quote(kid)} too, and many verifiers try only one. Rename either.`;
+    findings.push(warning('duplicate_kid', message));
+  }
+  kids.add(kid);
+  return findings;
+}
+
+function lintMaterial(jwk: Record<string, unknown>): Finding[] {
+  try {
+    const mended = publicJwk(importPublicKey(jwk));
+    const bytesIn = (text: unknown): number | undefined => fromAnyBase64(String(text))?.length;
+    const name = (['x', 'y'] as const).find((axis) => mended[axis] && bytesIn(jwk[axis]) !== bytesIn(mended[axis]));
+    if (!name) return [];
+    const message = `Its ${name} has ${bytesIn(jwk[name])} bytes, which strict verifiers refuse.`;
+    return [warning('coordinate_length', `${message} Write exactly ${bytesIn(mended[name])}.`)];
+  } catch (thrown) {
+    return [warning('key_unusable', `Verifiers skip this key. ${problemsOf(thrown)[0]?.message}`)];
+  }
+}

@@ -1,0 +1,61 @@
+/** An issuer has keys and no relying party's configuration, so one is made up that trusts the issuer with those keys. */
+import { entryShape } from '../../bundle/bundle.js';
+import type { Issuer } from '../../bundle/known-issuers.js';
+import { type JsonObject, ownMember } from '../../encoding/json.js';
+import type { Limits } from '../../encoding/limits.js';
+import { httpsUrl, matches } from '../../encoding/shape.js';
+import type { VerifyOptions } from '../../verify/kinds.js';
+import { takeTokenApart } from './formats/token.js';
+
+/** Stands for wherever a provider will publish its keys. RFC 2606 keeps the name from resolving. */
+const PROVIDER_JWKS = 'https://your-keys.invalid/jwks.json';
+
+export interface RelyingParty {
+  /** What it adds to the caller's options. */
+  options: VerifyOptions;
+  /** The URLs that the caller's `keys` stand in for. */
+  urls: string[];
+}
+
+/** The caller's own configuration, as it is. */
+export const AS_CONFIGURED: RelyingParty = { options: {}, urls: [] };
+
+/** An issuer is trusted only where its keys are at hand, so no URL of the input is ever fetched as a trusted one. */
+export function trustIssuers(
+  { attestations }: JsonObject,
+  { issuers: configured, documents = {} }: VerifyOptions,
+  jwks: unknown[] | undefined,
+  { maxEntries }: Limits,
+): RelyingParty {
+  if (configured || !Array.isArray(attestations) || attestations.length > maxEntries) return AS_CONFIGURED;
+  const isGiven = (url: string): boolean => ownMember(documents, url) !== undefined;
+  const issuers = attestations.flatMap((entry): Issuer[] =>
+    matches(entryShape, entry) && matches(httpsUrl, entry.jwks) && (jwks || isGiven(entry.jwks))
+      ? [{ issuer: entry.issuer, jwks: entry.jwks, types: [entry.type] }]
+      : [],
+  );
+  if (issuers.length === 0) return AS_CONFIGURED;
+  const urls = issuers.map((issuer) => issuer.jwks).filter((url) => !isGiven(url));
+  const served = Object.fromEntries(urls.map((url) => [url, { keys: jwks }]));
+  return { options: { issuers, documents: { ...documents, ...served } }, urls };
+}
+
+export function trustProvider(
+  envelope: JsonObject,
+  { providers, documents }: VerifyOptions,
+  jwks: unknown[] | undefined,
+  limits: Limits,
+): RelyingParty {
+  if (providers || !jwks) return AS_CONFIGURED;
+  const token = takeTokenApart(envelope.jws, limits);
+  const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
+  const iss = text(token?.claims?.iss) ?? text(token?.claims?.issuer);
+  const kid = token?.kid ?? '';
+  const ownsKid = iss && kid.toLowerCase().startsWith(iss.toLowerCase()) && /^[-_.:#]?$/.test(kid.charAt(iss.length));
+  const name = text(envelope.provider) ?? (ownsKid ? iss : text(kid.split(/[-_.:#]/)[0])) ?? text(kid) ?? 'provider';
+  const provider = { name, displayName: iss, jwksUrl: PROVIDER_JWKS, dimensionMap: { '*': 'general' } };
+  return {
+    options: { providers: [provider], documents: { ...documents, [PROVIDER_JWKS]: { keys: jwks } } },
+    urls: [PROVIDER_JWKS],
+  };
+}

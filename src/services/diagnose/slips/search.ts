@@ -1,0 +1,139 @@
+/** Tries readings until one reproduces a signature or a hash. Nothing else counts as having found a slip. */
+import type { Algorithm } from '../../../crypto/algorithms.js';
+import { sha256, sha256Base64url } from '../../../crypto/hash.js';
+import type { Key } from '../../../crypto/keys.js';
+import { verifySignature } from '../../../crypto/signature.js';
+import { toHex } from '../../../encoding/base-n.js';
+import { quote } from '../../../problem/quote.js';
+import { error, type Finding, warning } from '../finding.js';
+import { decodings, signatureForms } from './signature-forms.js';
+import { type Reading, reading, type Slip, type SlipCode, slip } from './slip.js';
+
+/** A step is one signature check, or the writing of about this much JSON. */
+const STEP_BYTES = 1024;
+const STEPS = 40_000;
+/** A search may use this part of the steps that are left, so that a hopeless one leaves some for the next. */
+const SHARE = 1 / 4;
+const MAX_KEYS = 16;
+
+export interface NamedKey {
+  id: string | undefined;
+  key: Key;
+}
+
+export interface Signature {
+  written: string | Uint8Array;
+  algorithm: Algorithm;
+  kid: string | undefined;
+  keys: readonly NamedKey[];
+}
+
+/** The reading that reproduced it, or whether all readings were tried or the steps ran out. */
+export type Outcome = Reading | 'exhausted' | 'cut';
+
+interface Attempt {
+  key: Key;
+  algorithm: Algorithm;
+  signature: Uint8Array;
+  slips: Slip[];
+  isNamed: boolean;
+}
+
+/** The searches of one diagnosis, which share one bound on their work. */
+export class Search {
+  #steps = STEPS;
+
+  signature(signature: Signature, readings: Iterable<Reading>): Outcome {
+    const attempts = attemptsAt(signature);
+    if (attempts.length === 0) return 'exhausted';
+    const named = attempts.filter(({ isNamed }) => isNamed);
+    return this.#first(readings, (data, isRare) => {
+      for (const { value, slips } of isRare ? [reading(data)] : prehashes(data)) {
+        for (const attempt of isRare ? named : attempts) {
+          this.#steps -= 1 + value.length / (16 * STEP_BYTES);
+          if (verifySignature(attempt.algorithm, attempt.key, value, attempt.signature)) {
+            return [...slips, ...attempt.slips];
+          }
+        }
+      }
+      return undefined;
+    });
+  }
+
+  hash(hash: Uint8Array, readings: Iterable<Reading>): Outcome {
+    return this.#first(readings, (data) => prehashes(data).find(({ value }) => sha256(value).equals(hash))?.slips);
+  }
+
+  #first(
+    readings: Iterable<Reading>,
+    test: (data: Uint8Array, isRare?: boolean) => readonly Slip[] | undefined,
+  ): Outcome {
+    if (this.#steps < 1) return 'cut';
+    const floor = this.#steps * (1 - SHARE);
+    const tried = new Set<string>();
+    for (const { value, slips, isRare } of readings) {
+      this.#steps -= (STEP_BYTES / 8 + value.length) / STEP_BYTES;
+      const isNew = tried.size < tried.add(sha256Base64url(value)).size;
+      const more = isNew ? test(Buffer.from(value), isRare) : undefined;
+      if (more) return reading(value, ...slips, ...more);
+      if (this.#steps < floor) return 'cut';
+    }
+    return 'exhausted';
+  }
+}
+
+function prehashes(data: Uint8Array): Reading<Uint8Array>[] {
+  const digest = sha256(data);
+  return [
+    reading(data),
+    reading(digest, slip('double_hashing')),
+    reading(Buffer.from(toHex(digest)), slip('double_hashing', 'The digest was taken as hex text.')),
+  ];
+}
+
+/** Each key with each form of the signature that fits it. The keys that the signature names come first. */
+function attemptsAt({ written, algorithm: stated, kid, keys }: Signature): Attempt[] {
+  const names = ({ id }: NamedKey): boolean => kid === undefined || id === undefined || id === kid;
+  const ordered = [...keys.filter(names), ...keys.filter((key) => !names(key))].slice(0, MAX_KEYS);
+  const decoded = decodings(written);
+  return ordered.flatMap((candidate) =>
+    candidate.key.algorithms.flatMap((algorithm) => {
+      const { id, key } = candidate;
+      const isNamed = names(candidate);
+      const mislabelled = [
+        ...(isNamed ? [] : [slip('wrong_key', `It names ${quote(kid)}, and ${quote(id)} made it.`)]),
+        ...(algorithm === stated ? [] : [slip('wrong_algorithm', `It names ${stated}, and is ${algorithm}.`)]),
+      ];
+      return decoded
+        .flatMap((bytes) => signatureForms(bytes, algorithm))
+        .map(({ value, slips }) => ({ key, algorithm, signature: value, slips: [...slips, ...mislabelled], isNamed }));
+    }),
+  );
+}
+
+/** What the verifier made of the thing that was searched for. */
+export interface Standing {
+  /** As it begins a sentence: "The signature". */
+  name: string;
+  isRefused: boolean;
+  /** The slips that this verifier puts up with in this format. */
+  tolerated?: readonly SlipCode[];
+}
+
+export function findingsOf(outcome: Outcome, { name, isRefused, tolerated = [] }: Standing): Finding[] {
+  if (typeof outcome === 'string') return isRefused ? [unexplained(name, outcome)] : [];
+  return outcome.slips.map(({ code, text }) =>
+    isRefused && !tolerated.includes(code)
+      ? error(code, `${name} ${text}`)
+      : warning(code, `${name} ${text} Attestary reads it in this file; other verifiers may not.`),
+  );
+}
+
+function unexplained(name: string, outcome: 'exhausted' | 'cut'): Finding {
+  const tried = outcome === 'cut' ? 'the slips that were tried before the bound on work' : 'the known slips';
+  return error(
+    'unexplained',
+    `${name} is explained by none of ${tried}. The content may have changed since, or the key may be another. ` +
+      'Log the exact bytes that your code signs or hashes, and compare them with what it sends.',
+  );
+}

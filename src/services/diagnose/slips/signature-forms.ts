@@ -1,0 +1,46 @@
+/** The ways in which a signature gets written down. */
+import { ALGORITHMS, type Algorithm } from '../../../crypto/algorithms.js';
+import { derToP1363 } from '../../../crypto/ecdsa.js';
+import { asBuffer, fromAnyBase64, fromHex } from '../../../encoding/base-n.js';
+import { attempt } from '../../../problem/error.js';
+import { type Reading, reading, slip } from './slip.js';
+
+/** The bytes that a signature or a hash may stand for. */
+export function decodings(written: string | Uint8Array): Reading<Buffer>[] {
+  const once = typeof written === 'string' ? decodeOnce(written.trim()) : [reading(asBuffer(written))];
+  const twice = once.flatMap(({ value }) =>
+    decodeOnce(value.toString('latin1')).map((inner) =>
+      // Where the format has bytes, text in them is encoded only once.
+      typeof written !== 'string' && inner.slips.length > 0 ? inner : reading(inner.value, slip('double_encoding')),
+    ),
+  );
+  return [...once, ...twice];
+}
+
+function decodeOnce(text: string): Reading<Buffer>[] {
+  const found: Reading<Buffer | undefined>[] = [
+    reading(fromHex(text), slip('hex_encoding')),
+    reading(text.startsWith('0x') ? fromHex(text.slice(2)) : undefined, slip('hex_encoding'), slip('hex_prefix')),
+    reading(fromAnyBase64(text)),
+  ];
+  return found.filter((decoded): decoded is Reading<Buffer> => decoded.value !== undefined);
+}
+
+/** The signatures, in the form that `algorithm` takes, that these bytes may stand for. */
+export function signatureForms({ value, slips }: Reading<Buffer>, algorithm: Algorithm): Reading<Uint8Array>[] {
+  const { signatureBytes = value.length, options } = ALGORITHMS[algorithm];
+  if (value.length === signatureBytes) return [{ value, slips }];
+  if (!options?.dsaEncoding) return [];
+  const size = signatureBytes / 2;
+  const converted = attempt(() => derToP1363(value, size));
+  if (converted) return [reading(converted, ...slips, slip('der_signature'))];
+  if (value.length === signatureBytes + 1) return [reading(value.subarray(0, -1), ...slips, slip('recovery_byte'))];
+  if (value.length !== signatureBytes - 1) return [];
+  return [0, size].map((gap) =>
+    reading(
+      Buffer.concat([value.subarray(0, gap), Buffer.alloc(1), value.subarray(gap)]),
+      ...slips,
+      slip('unpadded_signature'),
+    ),
+  );
+}
