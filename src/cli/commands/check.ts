@@ -1,0 +1,37 @@
+import { isUndecided } from '../../problem/problem.js';
+import { type Diagnosis, diagnose } from '../../services/diagnose/diagnose.js';
+import { EXIT, readArguments, soleArgument } from '../command.js';
+import { openInput } from '../files.js';
+import { withProgress } from '../progress.js';
+import { diagnosisLines } from '../report/diagnosis.js';
+import { print, printJson } from '../terminal.js';
+import { optionsFromFlags, VERIFY_FLAGS, VERIFY_FLAGS_HELP } from '../verify-flags.js';
+
+export const usage = `Usage: attestary check FILE --key JWKS [flags]
+
+For issuers: says whether relying parties will accept FILE, and what to change.
+FILE is a bundle or one entry, an evidence envelope, a JWS, AIR records or a JWKS; "-" is standard input.
+Unless --config says whom to trust, the issuer that FILE names is trusted with the keys of --key.
+To decide whether to believe someone else, use "attestary verify".
+
+${VERIFY_FLAGS_HELP.replace(' for a JWS or a chain', '')}
+  --json               print the diagnosis as JSON
+
+Exit status: 0 accepted, 1 refused or a private key is published, 2 usage, 3 could not check.`;
+
+export async function run(args: string[]): Promise<number> {
+  const { values, positionals } = readArguments(args, { ...VERIFY_FLAGS, json: { type: 'boolean' } });
+  const path = soleArgument(positionals, 'FILE');
+  const options = optionsFromFlags(values);
+  const diagnosis = await withProgress(await openInput(path), (chunks) => diagnose(chunks, options));
+  const status = exitStatusOf(diagnosis);
+  if (values.json) printJson(diagnosis);
+  else print(diagnosisLines(diagnosis, status === EXIT.couldNotCheck));
+  return status;
+}
+
+function exitStatusOf({ ok, findings, result }: Diagnosis): number {
+  if (ok) return EXIT.valid;
+  const hasError = findings.some(({ severity }) => severity === 'error');
+  return !hasError && isUndecided(result?.errors ?? []) ? EXIT.couldNotCheck : EXIT.invalid;
+}

@@ -1,0 +1,87 @@
+import { createBundle } from '../../bundle/assemble.js';
+import { signEntry } from '../../bundle/sign-entry.js';
+import { signEvidence } from '../../evidence/sign-evidence.js';
+import { quote } from '../../problem/quote.js';
+import { readArguments, UsageError } from '../command.js';
+import { signRecord } from '../sign/record.js';
+import { readRequest, readSeconds, required, SIGN_FLAGS } from '../sign/request.js';
+import { printJson, printText } from '../terminal.js';
+
+export const usage = `Usage: attestary sign entry|evidence|record FILE --key PRIVATE [flags]
+
+Signs the JSON object in FILE, or in standard input for "-", and prints the result.
+
+  --key FILE             the private key: a JWK, as keygen writes it, or PEM
+  --kid ID               its id; default: the JWK's kid
+  --now TIME             the time to sign; default: the machine's clock
+
+entry: FILE has the claims of a bundle entry
+  --issuer URL           required
+  --type TYPE            required
+  --jwks URL             default: /.well-known/jwks.json on the issuer's origin
+  --ttl SECONDS          sign an expiry
+  --raw                  a raw signature in place of a JWS
+  --bundle               print a bundle that holds the entry
+
+evidence: FILE has the claims, with a DID or an EVM address in sub
+  --provider NAME        required
+  --ttl SECONDS          sign an expiry
+  --evidence-url URL
+
+record: FILE has an action for an AIR record: action_type, input, outcome and so on
+  --chain FILE           append to this chain, or begin it, and print only the new head
+  --cose                 the COSE form; a chain that exists keeps its own
+  --agent ID  --agent-version TEXT  --operator ID  --jurisdiction CODE  --retention CLASS
+                         required for a first record; afterwards those of the last one`;
+
+const FORMATS = new Map([
+  ['entry', entry],
+  ['evidence', evidence],
+  ['record', signRecord],
+]);
+
+export async function run([format, ...args]: string[]): Promise<number> {
+  const sign = FORMATS.get(format ?? '');
+  if (!sign) throw new UsageError(`Expected entry, evidence or record after sign, and got ${quote(format)}.`);
+  if (args.length === 1 && ['--help', '-h'].includes(args[0] ?? '')) printText(usage);
+  else await sign(args);
+  return 0;
+}
+
+async function entry(args: string[]): Promise<void> {
+  const { values, positionals } = readArguments(args, {
+    ...SIGN_FLAGS,
+    issuer: { type: 'string' },
+    type: { type: 'string' },
+    jwks: { type: 'string' },
+    ttl: { type: 'string' },
+    raw: { type: 'boolean' },
+    bundle: { type: 'boolean' },
+  });
+  const [issuer, type] = [required(values.issuer, 'issuer'), required(values.type, 'type')];
+  const { content, key, kid, now } = await readRequest(values, positionals);
+  const signed = signEntry(content, {
+    issuer,
+    type,
+    key: key.object,
+    kid,
+    jwks: values.jwks,
+    format: values.raw ? 'raw' : 'jws',
+    ttlSeconds: readSeconds(values.ttl),
+    now,
+  });
+  printJson(values.bundle ? createBundle([signed]) : signed);
+}
+
+async function evidence(args: string[]): Promise<void> {
+  const { values, positionals } = readArguments(args, {
+    ...SIGN_FLAGS,
+    provider: { type: 'string' },
+    ttl: { type: 'string' },
+    'evidence-url': { type: 'string' },
+  });
+  const provider = required(values.provider, 'provider');
+  const { content, key, kid, now } = await readRequest(values, positionals);
+  const optional = { ttlSeconds: readSeconds(values.ttl), evidenceUrl: values['evidence-url'], now };
+  printJson(signEvidence(content, { provider, key: key.object, alg: key.algorithms[0], kid, ...optional }));
+}

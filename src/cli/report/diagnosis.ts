@@ -1,0 +1,38 @@
+import type { Problem } from '../../problem/problem.js';
+import type { Diagnosis } from '../../services/diagnose/diagnose.js';
+import type { Finding } from '../../services/diagnose/finding.js';
+import { counted, type Line } from '../terminal.js';
+import { problemLines } from './problems.js';
+
+/** A writer's slip fails every record of a chain, and the findings must not scroll away under that. */
+const MAX_SHOWN = 5;
+
+/** A diagnosis for people: the outcome, what a relying party is told, then what to change. */
+export function diagnosisLines({ kind, ok, findings, result }: Diagnosis, isUndecided: boolean): Line[] {
+  const codes = new Set<string>(findings.map(({ code }) => code));
+  const warnings = result?.warnings.filter(({ code }) => !codes.has(code)) ?? [];
+  const told = [...firstOf(result?.errors ?? [], 'error'), ...firstOf(warnings, 'warning')];
+  const failure: Line[number] = isUndecided ? ['yellow', 'COULD NOT CHECK'] : ['red', 'FAILED'];
+  return [
+    [ok ? ['green', 'OK'] : failure, `  ${kind}`],
+    ...section('A relying party is told:', told),
+    ...section('What to change:', findings.flatMap(findingLines)),
+  ];
+}
+
+function section(title: string, lines: Line[]): Line[] {
+  return lines.length > 0 ? [[], [title], ...lines] : [];
+}
+
+function firstOf(problems: readonly Problem[], severity: Finding['severity']): Line[] {
+  const rest = problems.length - MAX_SHOWN;
+  const more: Line[] = rest > 0 ? [[['dim', `and ${counted(rest, `more ${severity}`)}; --json lists them`]]] : [];
+  return [...problemLines(problems.slice(0, MAX_SHOWN), severity), ...more];
+}
+
+function findingLines({ code, severity, message, path }: Finding): Line[] {
+  return [
+    [[severity === 'error' ? 'red' : 'yellow', severity], ' ', ['bold', code], path ? ` at ${path}` : ''],
+    [`  ${message}`],
+  ];
+}

@@ -1,0 +1,62 @@
+/** A chain on disk that one command at a time appends to. */
+import { createReadStream, existsSync } from 'node:fs';
+import { open, rm, writeFile } from 'node:fs/promises';
+import { beginsCose } from '../../air/split/cose-splitter.js';
+import { quote, reasonOf } from '../../problem/quote.js';
+import { UsageError } from '../command.js';
+
+export interface ChainFile {
+  /** `undefined` while it has no record. */
+  form: 'json' | 'cose' | undefined;
+  read(): AsyncIterable<Uint8Array>;
+  /** Adds COSE bytes, or a line of JSON. */
+  append(record: Uint8Array | string): Promise<void>;
+}
+
+/** Two commands that read the same head would fork the chain, so a lock file is held from reading to appending. */
+export async function withChainFile(path: string, work: (chain: ChainFile) => Promise<void>): Promise<void> {
+  if (path === '' || path === '-') throw new UsageError('--chain takes the name of a file.');
+  const lock = `${path}.lock`;
+  await writeFile(lock, '', { flag: 'wx' }).catch((error: NodeJS.ErrnoException) => {
+    const busy = `another command is writing to it. If none is, remove ${quote(lock)}`;
+    throw cannotAppend(path, error.code === 'EEXIST' ? busy : reasonOf(error));
+  });
+  try {
+    async function* read(): AsyncGenerator<Uint8Array> {
+      if (existsSync(path)) yield* createReadStream(path);
+    }
+    await work({ form: await formOf(read(), path), read, append: (record) => append(path, record) });
+  } finally {
+    await rm(lock, { force: true });
+  }
+}
+
+async function formOf(chunks: AsyncGenerator<Uint8Array>, path: string): Promise<ChainFile['form']> {
+  const { value: start } = await chunks.next().catch((error) => Promise.reject(cannotAppend(path, reasonOf(error))));
+  await chunks.return(undefined);
+  if (!start) return undefined;
+  if (beginsCose(start[0])) return 'cose';
+  if (/^\s*(?:\{[^\0]|$)/.test(start.toString())) return 'json';
+  throw cannotAppend(path, 'it is neither JSON Lines in UTF-8 nor binary COSE');
+}
+
+/** A write that fails is taken back, since half a record would end the chain. */
+async function append(path: string, record: Uint8Array | string): Promise<void> {
+  const file = await open(path, 'a+').catch((error) => Promise.reject(cannotAppend(path, reasonOf(error))));
+  const { size } = await file.stat();
+  try {
+    const last = Buffer.from('\n');
+    if (size > 0) await file.read(last, 0, 1, size - 1);
+    await file.appendFile(typeof record === 'string' ? `${last.includes('\n') ? '' : '\n'}${record}\n` : record);
+    await file.sync();
+  } catch (error) {
+    await file.truncate(size);
+    throw cannotAppend(path, reasonOf(error));
+  } finally {
+    await file.close();
+  }
+}
+
+function cannotAppend(path: string, reason: string): UsageError {
+  return new UsageError(`Cannot append to ${quote(path)}: ${reason}.`);
+}

@@ -1,0 +1,74 @@
+/** What every form of `attestary sign` is given. */
+import { importPrivateKey, type Key } from '../../crypto/keys.js';
+import { isObject, type JsonObject, parseJson, refuseSize } from '../../encoding/json.js';
+import { DEFAULT_LIMITS } from '../../encoding/limits.js';
+import { decodeText } from '../../encoding/text.js';
+import { attempt, refuse } from '../../problem/error.js';
+import { quote } from '../../problem/quote.js';
+import { type Flags, soleArgument, UsageError } from '../command.js';
+import { fromFile, openInput } from '../files.js';
+import { readTime } from '../verify-flags.js';
+
+export const SIGN_FLAGS = {
+  key: { type: 'string' },
+  kid: { type: 'string' },
+  now: { type: 'string' },
+} as const satisfies Flags;
+
+export interface Request {
+  content: JsonObject;
+  key: Key;
+  kid: string;
+  now: number | undefined;
+}
+
+export async function readRequest(
+  flags: { key?: string; kid?: string; now?: string },
+  positionals: string[],
+): Promise<Request> {
+  const path = soleArgument(positionals, 'FILE');
+  const { key, kid = '', secret } = readPrivateKey(required(flags.key, 'key'));
+  const now = flags.now === undefined ? undefined : readTime(flags.now);
+  const id = required(flags.kid ?? kid, 'kid');
+  const text = await readText(path);
+  if (text.includes(secret) || text.includes('PRIVATE KEY-----')) {
+    throw new UsageError(`${quote(path)} holds a private key, which signing would publish.`);
+  }
+  const content = parseJson(text);
+  if (!isObject(content)) refuse('malformed', `${quote(path)} holds ${quote(content)}; expected a JSON object.`);
+  return { content, key, kid: id, now };
+}
+
+export function required(value: string | undefined, flag: string): string {
+  if (value) return value;
+  throw new UsageError(`--${flag} is required.`);
+}
+
+export function readSeconds(text: string | undefined): number | undefined {
+  if (text === undefined) return undefined;
+  if (/^[1-9]\d{0,9}$/.test(text)) return Number(text);
+  throw new UsageError(`--ttl is ${quote(text)}; expected a whole number of seconds.`);
+}
+
+/** A parser's own message may quote the key, and so may one about a path that is really a key; neither is passed on. */
+function readPrivateKey(path: string): { key: Key; kid: string | undefined; secret: string } {
+  if (/^\s*\{|PRIVATE KEY/.test(path)) throw new UsageError('--key takes the name of a file, not the key itself.');
+  return fromFile(path, (text) => {
+    const given = text.trimStart().startsWith('{') ? attempt(() => parseJson(text)) : text;
+    const key = attempt(() => importPrivateKey(given));
+    if (!key) throw new UsageError(`${quote(path)} holds no private signing key; expected a JWK or unencrypted PEM.`);
+    const kid = isObject(given) && typeof given.kid === 'string' ? given.kid : undefined;
+    return { key, kid, secret: String(key.object.export({ format: 'jwk' }).d) };
+  });
+}
+
+async function readText(path: string): Promise<string> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of (await openInput(path)).chunks) {
+    size += chunk.length;
+    if (size > DEFAULT_LIMITS.maxBytes) refuseSize(DEFAULT_LIMITS);
+    chunks.push(chunk);
+  }
+  return decodeText(Buffer.concat(chunks));
+}

@@ -1,0 +1,40 @@
+import { readFileSync } from 'node:fs';
+import { expect, it } from 'vitest';
+import { CLAIMS, coseRecord, first, jwks, NOW, rawEntry } from '../check/signer.js';
+import { workspace } from '../support/cli.js';
+
+const { file, run } = workspace();
+const flags = ['--key', file('jwks.json', jwks), '--now', String(NOW)];
+
+it('exits 1 on a slip, and prints it as the guide shows', () => {
+  const { status, stdout } = run(['check', file('der.json', rawEntry({ der: true })), ...flags]);
+  expect(status).toBe(1);
+  expect(stdout).toMatch(/^FAILED {2}bundle\n.*signature_invalid/s);
+  expect(stdout).toContain(/^```text\n(.*?)^```/ms.exec(readFileSync('spec/issuers.md', 'utf8'))[1]);
+});
+
+it('exits 0 on a warning, and gives it once', () => {
+  const { status, stdout } = run(['check', file('timeless.json', rawEntry({ claims: { sub: CLAIMS.sub } })), ...flags]);
+  expect([status, stdout.match(/^warning \w+/gm)]).toEqual([0, ['warning no_signed_time']]);
+});
+
+it('reads COSE from standard input, and prints JSON', () => {
+  const { status, stdout } = run(['check', '-', '--json', ...flags], { input: coseRecord({ der: true }) });
+  expect(status).toBe(1);
+  expect(JSON.parse(stdout)).toMatchObject({ kind: 'air-chain', ok: false, findings: [{ code: 'der_signature' }] });
+});
+
+it('exits 1 on a published private key, and does not print it', () => {
+  const leaked = { ...first.privateKey.export({ format: 'jwk' }), kid: first.kid };
+  const { status, stdout, stderr } = run(['check', file('leaked.json', { keys: [leaked] })]);
+  expect([status, stdout]).toEqual([1, expect.stringContaining('private_key_published at keys[0]')]);
+  expect(stdout + stderr).not.toContain(leaked.d);
+});
+
+it('exits 3 when the keys cannot be had, and 2 without a file', () => {
+  const entry = rawEntry();
+  const config = file('trust.json', { issuers: [{ issuer: entry.issuer, jwks: entry.jwks, types: [entry.type] }] });
+  const offline = run(['check', file('entry.json', entry), '--config', config, '--offline', '--now', String(NOW)]);
+  expect([offline.status, offline.stdout]).toEqual([3, expect.stringMatching(/^COULD NOT CHECK/)]);
+  expect(run(['check', ...flags]).status).toBe(2);
+});

@@ -1,0 +1,97 @@
+import { verify as verifyRaw } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { verify } from '../../src/exports/index.js';
+import { action, jsonLines, keys, makeChain, nextRecord, operator, rotationTo } from '../support/air.js';
+import { workspace } from '../support/cli.js';
+import { keyPair } from '../support/keys.js';
+
+const { folder, file, run } = workspace();
+const read = (name) => readFileSync(join(folder, name));
+const secretOf = ({ privateKey, kid }) => ({ ...privateKey.export({ format: 'jwk' }), kid });
+const next = keyPair('ES256', 'next');
+const KEY = file('key.json', secretOf(operator));
+const NEXT_KEY = file('next.json', secretOf(next));
+const CLAIMS = file('claims.json', { sub: 'did:web:agent.example', note: 'Zoë\u200d' });
+const ENTRY = ['--issuer', 'https://acme.example', '--type', 'kyc'];
+
+it('signs a raw entry from standard input with a PEM key', () => {
+  const pem = file('key.pem', operator.privateKey.export({ type: 'pkcs8', format: 'pem' }));
+  const flags = ['--key', pem, '--kid', 'k1', '--raw', '--ttl', '60', '--now', '2026-01-01T00:00:00Z'];
+  const { kid, signed, sig } = JSON.parse(
+    run(['sign', 'entry', '-', ...ENTRY, ...flags], { input: read(CLAIMS) }).stdout,
+  );
+  expect([kid, signed.note, signed.expiresAt]).toEqual(['k1', 'Zoë\u200d', '2026-01-01T00:01:00.000Z']);
+  const key = { key: operator.publicKey, dsaEncoding: 'ieee-p1363' };
+  expect(verifyRaw('sha256', Buffer.from(JSON.stringify(signed)), key, Buffer.from(sig, 'base64'))).toBe(true);
+});
+
+const { d } = secretOf(operator);
+it.each([
+  ['no format', [CLAIMS], /entry, evidence or record/],
+  ['no issuer', ['entry', CLAIMS, '--key', KEY], /--issuer is required/],
+  ['a bad ttl', ['entry', CLAIMS, ...ENTRY, '--key', KEY, '--ttl', '1h'], /--ttl/],
+  ['a public key', ['entry', CLAIMS, ...ENTRY, '--key', file('public.json', operator.jwk)], /no private signing key/],
+  ['a damaged key', ['entry', CLAIMS, ...ENTRY, '--key', file('bad.json', `{"d":x${d}"}`)], /no private signing key/],
+  ['a key in place of its path', ['entry', CLAIMS, ...ENTRY, '--key', JSON.stringify({ d })], /name of a file/],
+  ['the key as the claims', ['entry', KEY, ...ENTRY, '--raw', '--key', KEY], /would publish/],
+])('refuses %s, and prints nothing private', (_name, args, message) => {
+  const { status, stdout, stderr } = run(['sign', ...args]);
+  expect([status, stdout, stderr]).toEqual([2, '', expect.stringMatching(message)]);
+  expect(stderr).not.toContain(d.slice(0, 8));
+});
+
+describe('a record', () => {
+  const ACTION = file('action.json', action);
+  const LABELS = '--agent a --agent-version 1 --operator o --jurisdiction DE --retention custom'.split(' ');
+  const append = (chain, key = KEY, ...flags) =>
+    run(['sign', 'record', ACTION, '--key', key, '--chain', chain, ...flags]);
+  const [start, second, third] = makeChain(3);
+  const rotated = jsonLines([start, nextRecord(start, rotationTo(next))]);
+
+  it('is printed when there is no chain', async () => {
+    const { stdout } = run(['sign', 'record', ACTION, '--key', KEY, ...LABELS]);
+    expect(await verify(stdout, { keys })).toMatchObject({ valid: true, count: 1 });
+  });
+
+  it("continues another writer's chain, which lacks its last newline", async () => {
+    const { stdout } = append(file('other.jsonl', jsonLines([start, second]).trimEnd()));
+    const result = await verify(read('other.jsonl'), { keys, head: JSON.parse(stdout) });
+    expect(result).toMatchObject({ valid: true, count: 3 });
+    expect(read('other.jsonl').toString().split('\n')).toHaveLength(4);
+  });
+
+  it('continues a COSE chain in its own form', async () => {
+    append('chain.cose', KEY, '--cose', ...LABELS);
+    append('chain.cose');
+    expect(await verify(read('chain.cose'), { keys })).toMatchObject({ valid: true, count: 2 });
+  });
+
+  it('continues with the key that a rotation names', async () => {
+    append(file('rotated.jsonl', rotated), NEXT_KEY);
+    expect(await verify(read('rotated.jsonl'), { keys })).toMatchObject({ valid: true, count: 3 });
+  });
+
+  it.each([
+    ['a changed record', jsonLines([{ ...start, agent_version: '2' }, second]), KEY, /Record 0: Its content/],
+    ['a gap', jsonLines([start, third]), KEY, /Record 1: Its prev_chain_hash/],
+    ['half a record', jsonLines([start, second]).slice(0, -40), KEY, /cut off/],
+    ['another key', jsonLines([start]), NEXT_KEY, /not signed by this key/],
+    ['a retired key', rotated, KEY, /retires this key/],
+    ['a key that was not announced', rotated, file('third.json', secretOf(keyPair('ES256', 'next'))), /another key/],
+    ['two agents', jsonLines([start, nextRecord(undefined, { agent_id: 'b' })]), KEY, /several agents/],
+    ['an array', JSON.stringify([start]), KEY, /neither JSON Lines/],
+  ])('leaves a chain alone on %s', (_name, text, key, message) => {
+    const { status, stderr } = append(file('refused.jsonl', text), key);
+    expect(status).not.toBe(0);
+    expect(stderr).toMatch(message);
+    expect([read('refused.jsonl').toString(), existsSync(join(folder, 'refused.jsonl.lock'))]).toEqual([text, false]);
+  });
+
+  it('is refused while another command holds the chain', () => {
+    const lock = file('busy.jsonl.lock', '');
+    expect(append(file('busy.jsonl', jsonLines([start]))).stderr).toMatch(/another command is writing/);
+    expect(existsSync(join(folder, lock))).toBe(true);
+  });
+});
