@@ -192,10 +192,10 @@ describe.skipIf(!hasPython)("Python's json.dumps", () => {
   const COMPACT = "separators=(',', ':')";
   cases(rawEntry, [
     ['ok', { text: dumps(`${COMPACT}, ensure_ascii=False`) }],
-    ['ok python_separators?', { text: dumps('ensure_ascii=False') }],
+    ['refused python_separators', { text: dumps('ensure_ascii=False') }],
     ['refused python_escapes', { text: dumps(COMPACT) }],
     ['refused python_escapes python_separators', { text: dumps('') }],
-    ['ok python_separators?', { text: dumps(''), claims: { ...CLAIMS, note: 'ASCII' } }],
+    ['refused python_separators', { text: dumps(''), claims: { ...CLAIMS, note: 'ASCII' } }],
     ['refused keys_sorted python_escapes python_separators', { text: dumps('sort_keys=True') }],
     ['refused der_signature hex_encoding python_escapes python_separators', { text: dumps(''), der: true, write: hex }],
     [

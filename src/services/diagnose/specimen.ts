@@ -26,8 +26,8 @@ export async function readSpecimen(given: unknown, limits: Limits, signal?: Abor
   const document = documentOf(input, limits);
   const text = input.text ?? JSON.stringify(document);
   if (!isLoneEntry(document)) return { input: input.text ?? document, document, text, items: [document] };
-  const bundle = `{"v":1,"attestations":[${text}]}`;
-  return { input: bundle, document: { v: 1, attestations: [document] }, text: bundle, items: [] };
+  const bundle = { document: { v: 1, attestations: [document] }, text: `{"v":1,"attestations":[${text}]}` };
+  return { ...bundle, input: input.text === undefined ? bundle.document : bundle.text, items: [] };
 }
 
 /** One that lacks a member is still taken for an entry, so that the verifier can say which. */
