@@ -10,6 +10,7 @@ import { failedStep } from '../problems.js';
 import type { ChainHead } from '../record.js';
 import { badSignature, findSigner, type Signed } from '../signature.js';
 import type { Anchors } from './anchors.js';
+import type { Citations } from './citations.js';
 import type { History } from './history.js';
 import { Order } from './order.js';
 import type { Location, Report } from './report.js';
@@ -26,6 +27,8 @@ export interface Candidate extends Signed, Location {
   agentDid: unknown;
   workloadId: unknown;
   identityLevel: IdentityLevel;
+  /** Its `delegation_chain`, when citations are gathered. */
+  cited: string | undefined;
   errors: Problem[];
   warnings: Problem[];
 }
@@ -40,6 +43,8 @@ export interface ChainSummary {
   intact: boolean;
   /** The lowest level of its actions. */
   identityLevel: IdentityLevel;
+  /** At level 3, the name of the agent that the cited credentials are about. */
+  credentialSubject?: string;
   /** The DID that its records sign, when all that name one agree. It is the signer's word: control is not checked. */
   agentDid?: string;
   /** The SPIFFE ID that its records sign, on the same terms. */
@@ -56,6 +61,7 @@ export interface Shared {
   readonly report: Report;
   readonly history: History;
   readonly anchors: Anchors;
+  readonly citations: Citations | undefined;
   /** The records that were unreadable, changed or not signed. Each leaves a gap in some chain. */
   refused: number;
   repeats: number;
@@ -210,7 +216,9 @@ export class AgentChain {
     this.#workloadId = agree(this.#workloadId, record.workloadId);
     this.#lastActionAt = Math.max(this.#lastActionAt, record.actionTime);
     // A rotation is the operator's act, for which the agent holds no token.
-    if (!record.rotation && record.identityLevel < (this.#level ?? Infinity)) this.#level = record.identityLevel;
+    if (record.rotation) return;
+    if (record.identityLevel < (this.#level ?? Infinity)) this.#level = record.identityLevel;
+    this.shared.citations?.add(this.agentId, record.cited, record.actionTime);
   }
 
   #vouchForLatest(): void {

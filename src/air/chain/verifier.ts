@@ -12,6 +12,7 @@ import { isRotation } from '../rotation.js';
 import type { Piece } from '../split/piece.js';
 import { AgentChain, type Candidate, type ChainSummary, type Shared } from './agent-chain.js';
 import { Anchors } from './anchors.js';
+import { type Citations, citedBy } from './citations.js';
 import { History } from './history.js';
 import { type ChainVerdict, type Location, Report } from './report.js';
 
@@ -53,6 +54,7 @@ export class ChainVerifier {
   constructor(
     private readonly policy: ChainPolicy,
     private readonly limits: Limits,
+    citations?: Citations,
   ) {
     this.#shared = {
       trusted: policy.keys ?? [],
@@ -61,6 +63,7 @@ export class ChainVerifier {
       report: new Report(limits.maxProblems, policy.strict ?? false),
       history: new History(),
       anchors: new Anchors(policy.after, policy.head),
+      citations,
       refused: 0,
       repeats: 0,
     };
@@ -80,7 +83,7 @@ export class ChainVerifier {
       const { damage, sequence, agentId, keyId } = entry;
       if (damage) return { index, sequence, agentId, problems: [damage] };
       const chain = this.#chainOf(agentId);
-      if (chain) return candidateOf(entry, index, chain.keys.candidates(keyId));
+      if (chain) return candidateOf(entry, index, chain.keys.candidates(keyId), this.#shared);
       const message = `The input has more than ${this.limits.maxAgents} agents. Raise limits.maxAgents to accept it.`;
       return { index, sequence, problems: [problem('limit_exceeded', message)] };
     } catch (error) {
@@ -145,7 +148,7 @@ export class ChainVerifier {
 }
 
 /** Lets go of the payload, so that records in flight stay small. */
-function candidateOf(entry: Entry, index: number, keys: Key[]): Candidate {
+function candidateOf(entry: Entry, index: number, keys: Key[], { citations }: Shared): Candidate {
   const { payload } = entry;
   return {
     index,
@@ -166,5 +169,6 @@ function candidateOf(entry: Entry, index: number, keys: Key[]): Candidate {
     agentDid: payload.agent_did,
     workloadId: payload.agent_workload_id,
     identityLevel: identityLevelOf(payload),
+    cited: citations && citedBy(payload),
   };
 }

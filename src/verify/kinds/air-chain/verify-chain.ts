@@ -1,4 +1,5 @@
 import type { ChainSummary } from '../../../air/chain/agent-chain.js';
+import { Citations } from '../../../air/chain/citations.js';
 import { ChainVerifier } from '../../../air/chain/verifier.js';
 import type { Piece } from '../../../air/split/piece.js';
 import { RecordSplitter } from '../../../air/split/record-splitter.js';
@@ -7,6 +8,7 @@ import { problemsOf } from '../../../problem/error.js';
 import type { ObjectInput, SequenceInput } from '../../input.js';
 import type { Context } from '../../kind.js';
 import { replayed, replayId } from '../../replay.js';
+import type { CredentialSettings } from '../credential/kind.js';
 import type { AirChainResult, AirChainSettings } from './kind.js';
 import { Pipeline } from './pipeline.js';
 
@@ -14,7 +16,8 @@ type ChainInput = ObjectInput | SequenceInput;
 
 export async function verifyChain(input: ChainInput, context: Context<AirChainSettings>): Promise<AirChainResult> {
   const { settings, limits } = context;
-  const verifier = new ChainVerifier(settings, limits);
+  const citations = (settings as CredentialSettings).credentialIssuers && new Citations();
+  const verifier = new ChainVerifier(settings, limits, citations);
   const pipeline = new Pipeline(verifier, settings);
   try {
     await feed(input, pipeline, verifier, context);
@@ -24,7 +27,8 @@ export async function verifyChain(input: ChainInput, context: Context<AirChainSe
     await pipeline.drain();
     verifier.stop(problemsOf(error));
   }
-  const result: AirChainResult = { kind: 'air-chain', ...verifier.finish(), signatures: settings.signatures ?? 'all' };
+  let result: AirChainResult = { kind: 'air-chain', ...verifier.finish(), signatures: settings.signatures ?? 'all' };
+  if (citations) result = await (await import('./authority.js')).raiseLevels(result, citations, context);
   const isReplayed = result.valid && settings.replay && (await context.claim(result.chains.map(idOf))).length > 0;
   return isReplayed ? { ...result, valid: false, errors: [replayed()] } : result;
 }

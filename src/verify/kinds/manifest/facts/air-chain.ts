@@ -9,10 +9,11 @@ export function chainFacts({ chains }: AirChainResult, agent: Agent): Fact[] {
   agent.expectAmong(chains.flatMap(namesOf));
   return chains
     .filter((chain) => namesOf(chain).some((name) => agent.is(name)))
-    .map(({ count, identityLevel, lastActionAt }) => ({
+    .map(({ count, identityLevel, credentialSubject, lastActionAt }) => ({
       type: 'air-chain',
       ...about(agent, { source: 'operator', issuedAt: lastActionAt }),
       count,
-      identityLevel,
+      // The operator can sign any name beside the agent's, and cite the credential of that other party.
+      identityLevel: credentialSubject === undefined || agent.is(credentialSubject) ? identityLevel : 2,
     }));
 }

@@ -1,0 +1,94 @@
+/** Identity level 3 (section 5.2): every action cites a trusted credential about the agent that was in force then. */
+import type { ChainSummary } from '../../../air/chain/agent-chain.js';
+import type { Citation, Citations } from '../../../air/chain/citations.js';
+import { periodOf } from '../../../credential/data-model.js';
+import { instant } from '../../../encoding/option.js';
+import { matches } from '../../../encoding/shape.js';
+import { checkSubject, sameSubject } from '../../../encoding/subject.js';
+import { HOUR } from '../../../encoding/time.js';
+import type { DocumentType } from '../../../net/network.js';
+import { AttestaryError, problemsOf, refuse } from '../../../problem/error.js';
+import { type Problem, within } from '../../../problem/problem.js';
+import type { Context } from '../../kind.js';
+import type { CredentialResult } from '../credential/kind.js';
+import type { AirChainResult } from './kind.js';
+
+const CREDENTIAL: DocumentType<unknown> = {
+  parse: (text) => text,
+  read: (document) => document,
+  unavailable: 'input_unavailable',
+  maxFreshMs: HOUR,
+  staleMs: 0,
+};
+
+/** A credential that does not hold leaves its chain valid and at level 2, with a warning that says why. */
+export async function raiseLevels(
+  result: AirChainResult,
+  citations: Citations,
+  context: Context,
+): Promise<AirChainResult> {
+  const chains = [...result.chains];
+  const warnings = [...result.warnings];
+  for (const [index, chain] of result.chains.entries()) {
+    const cited = citations.of(chain.agentId);
+    if (chain.identityLevel !== 2 || cited.length === 0) continue;
+    try {
+      chains[index] = { ...chain, identityLevel: 3, credentialSubject: await holderOf(chain, cited, context) };
+    } catch (error) {
+      warnings.push(...problemsOf(error).map((found) => within(`chains[${index}].delegation_chain`, found)));
+    }
+  }
+  return { ...result, chains, warnings: warnings.slice(0, context.limits.maxProblems) };
+}
+
+/** The name of the agent for which every citation holds. */
+async function holderOf(chain: ChainSummary, cited: readonly Citation[], context: Context): Promise<string> {
+  const own = [chain.agentId, chain.agentDid, chain.workloadId].filter((name) => name !== undefined);
+  let names = own;
+  for (const citation of cited) {
+    const problems: Problem[] = [];
+    let proven: string[] = [];
+    for (const reference of citation.references) {
+      if (proven.length > 0) break;
+      try {
+        const { issuer, subjects } = await inForce(await resolve(reference, context), citation, context);
+        if (own.includes(issuer)) refuse('issuer_untrusted', 'The agent issued the credential to itself.');
+        checkSubject(subjects, names);
+        proven = names.filter((name) => subjects.some((subject) => sameSubject(subject, name)));
+      } catch (error) {
+        problems.push(...problemsOf(error));
+      }
+    }
+    if (proven.length === 0) throw new AttestaryError(problems);
+    names = proven;
+  }
+  return names[0] as string;
+}
+
+/** A reference is a name in `documents`, an HTTPS URL, or the credential itself. */
+async function resolve(reference: string, { settings, network }: Context): Promise<unknown> {
+  const given = settings.documents?.get(reference, CREDENTIAL);
+  if (given !== undefined) return given;
+  if (reference.startsWith('https://')) return (await network.load(reference, CREDENTIAL, 'input')).value;
+  if (!/^[a-z][a-z\d+.-]*:/i.test(reference)) return reference;
+  return refuse(
+    'input_unavailable',
+    'A reference is not an HTTPS URL. Pass its credential in documents, by that name.',
+  );
+}
+
+async function inForce(document: unknown, { first, last }: Citation, context: Context) {
+  const verifyAt = (now: number) =>
+    context.verifyNested(document, { as: 'credential', now }) as Promise<CredentialResult>;
+  // Today's status list would not be in date at the time of the action, so that time is used only when it must be.
+  let result = await verifyAt(context.clock.now);
+  if (result.errors[0]?.code === 'expired' && matches(instant, last)) result = await verifyAt(last);
+  if (!result.valid) throw new AttestaryError(result.errors);
+  const { credential, issuer, subjects, expiresAt } = result as Required<CredentialResult>;
+  if (first + context.clock.skewMs < (periodOf(credential).from ?? 0)) {
+    refuse('not_yet_valid', 'An action is dated before the start of the credential that it cites.');
+  }
+  if (last >= Date.parse(expiresAt))
+    refuse('expired', 'An action is dated after the end of the credential that it cites.');
+  return { issuer, subjects };
+}
