@@ -1,4 +1,4 @@
-import { type SignatureCheck, verifyInPool, verifySignature } from '../crypto/signature.js';
+import type { SignatureCheck } from '../crypto/signature.js';
 import { DEFAULT_LIMITS, type Limits } from '../encoding/limits.js';
 import { SECOND } from '../encoding/time.js';
 import type { Clock } from '../encoding/validity.js';
@@ -13,16 +13,12 @@ import { type Input, readInput } from './input.js';
 import type { Context, VerifyKind } from './kind.js';
 import { type AnyKind, KINDS, type VerifyResult } from './kinds.js';
 import { readOptions, type Settings } from './options.js';
+import { beginCall, checkSignature, endCall } from './scheduler.js';
 import { withSignatureCache } from './signature-cache.js';
 
 const DEFAULT_SKEW_SECONDS = 300;
 
 const loaded = new Map<AnyKind, VerifyKind<unknown, VerifyResult>>();
-let callsInFlight = 0;
-
-/** Handing a check to the thread pool adds to its latency, and pays only when other calls are waiting. */
-const checkSignature: SignatureCheck = (algorithm, key, data, signature) =>
-  (callsInFlight > 1 ? verifyInPool : verifySignature)(algorithm, key, data, signature);
 
 async function load(kind: AnyKind): Promise<VerifyKind<unknown, VerifyResult>> {
   const verifyKind = await kind.load();
@@ -40,7 +36,7 @@ export class Engine {
     const context = this.context(settings, isNested);
     let kind = kindNamed(settings.as);
     let input: Input | undefined;
-    if (!isNested) callsInFlight++;
+    if (!isNested) beginCall();
     try {
       settings.signal?.throwIfAborted();
       const reading = readInput(given, context.limits, settings.signal);
@@ -52,7 +48,7 @@ export class Engine {
       const errors = explain(error, settings.signal);
       return kind ? kind.refusal(errors) : { kind: 'unknown', ...verdict(errors) };
     } finally {
-      if (!isNested) callsInFlight--;
+      if (!isNested) endCall();
       if (input?.form === 'sequence') input.close?.();
     }
   }

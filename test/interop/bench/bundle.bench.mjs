@@ -1,5 +1,6 @@
 // Bundles of four issuers, parsed, with cached keys and a different bundle for each call.
 import { verify as verifyBare } from 'node:crypto';
+import { setImmediate } from 'node:timers/promises';
 import { importJWK, jwtVerify } from 'jose';
 import { createBundle, signEntry } from '../../../dist/bundle.js';
 import { createVerifier } from '../../../dist/index.js';
@@ -46,17 +47,25 @@ printFigure('attestary / four bare checks', alone.attestary / alone['four times 
 printFigure('first time / seen before', alone.attestary / alone['attestary, seen before'], { atLeast: 5 });
 
 /** Keeps `IN_FLIGHT` calls going until every input is done. */
-const underLoad = (check) => async (all) => {
+const underLoad = (check, arrive) => (all) => {
   const queue = all.values();
   const lane = async () => {
-    for (const input of queue) if (!(await check(input))) throw new Error('A bundle was refused.');
+    for (const input of queue) {
+      await arrive();
+      if (!(await check(input))) throw new Error('A bundle was refused.');
+    }
   };
   return Promise.all(Array.from({ length: IN_FLIGHT }, lane));
 };
+
 const batch = [...inputs, ...inputs, ...inputs, ...inputs];
-const loaded = await race({ attestary: underLoad(attestary), jose: underLoad(jose) }, [batch]);
-printTimes(`${IN_FLIGHT} bundles in flight, for each`, {
-  attestary: loaded.attestary / batch.length,
-  jose: loaded.jose / batch.length,
-});
-printFigure('throughput, attestary / jose', loaded.jose / loaded.attestary, { atLeast: 1.2 });
+const ARRIVALS = { 'started together': () => undefined, 'each started by an event, as in a server': setImmediate };
+
+for (const [manner, arrive] of Object.entries(ARRIVALS)) {
+  const times = await race({ attestary: underLoad(attestary, arrive), jose: underLoad(jose, arrive) }, [batch]);
+  printTimes(`${IN_FLIGHT} bundles in flight, ${manner}`, {
+    attestary: times.attestary / batch.length,
+    jose: times.jose / batch.length,
+  });
+  printFigure('throughput, attestary / jose', times.jose / times.attestary, { atLeast: 1.2 });
+}
