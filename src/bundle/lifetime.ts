@@ -53,10 +53,13 @@ export function hasSigningTime(claims: JsonObject): boolean {
 
 /** A time that cannot be read is refused, unless another signed time bounds the entry's life without it. */
 function signingTimes(claims: JsonObject, hasExpiry: boolean): number[] {
+  const times: number[] = [];
   const names = SIGNING_TIMES.filter((name) => claims[name] !== undefined);
-  const read = (name: string): number | undefined => readTimeClaim(claims, name);
-  const times = names.flatMap((name) => (name === 'iat' ? read(name) : attempt(() => read(name))) ?? []);
-  return times.length > 0 || hasExpiry ? times : names.flatMap((name) => read(name) ?? []);
+  for (const name of names) {
+    const time = name === 'iat' ? readTimeClaim(claims, name) : attempt(() => readTimeClaim(claims, name));
+    if (time !== undefined) times.push(time);
+  }
+  return times.length > 0 || hasExpiry ? times : names.flatMap((name) => readTimeClaim(claims, name) ?? []);
 }
 
 function ttlOf({ type }: BundleEntry, claims: JsonObject, ttlSeconds: number | undefined): number | undefined {

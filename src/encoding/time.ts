@@ -1,3 +1,5 @@
+import { BoundedMap } from './bounded-map.js';
+
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
 export const HOUR = 60 * MINUTE;
@@ -27,6 +29,21 @@ export function parseTime(text: string): number | undefined {
   return minute + field(6) * SECOND + Number((match[7] ?? '').slice(0, 3).padEnd(3, '0'));
 }
 
+/** `toISOString` takes most of a microsecond, and the times of one call mostly fall on one or two days. */
+const dates = new BoundedMap<number, string>(64);
+
+const twoDigits = (value: number): string => (value < 10 ? `0${value}` : `${value}`);
+
+/** As `toISOString`, with what lies beyond the year 9999 written as its end. */
 export function formatTime(time: number): string {
-  return new Date(Math.max(-LAST_TIME, Math.min(time, LAST_TIME))).toISOString();
+  const whole = Math.trunc(Math.max(-LAST_TIME, Math.min(time, LAST_TIME)));
+  const day = Math.floor(whole / DAY);
+  let date = dates.get(day);
+  if (date === undefined) {
+    date = new Date(whole).toISOString().slice(0, -'00:00:00.000Z'.length);
+    dates.set(day, date);
+  }
+  const inDay = whole - day * DAY;
+  const part = (unit: number): string => twoDigits(Math.floor(inDay / unit) % 60);
+  return `${date}${part(HOUR)}:${part(MINUTE)}:${part(SECOND)}.${String(inDay % SECOND).padStart(3, '0')}Z`;
 }

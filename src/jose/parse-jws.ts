@@ -1,5 +1,6 @@
 import { ALGORITHM_NAMES, type Algorithm, algorithmNamed } from '../crypto/algorithms.js';
-import { fromBase64url } from '../encoding/base-n.js';
+import { fromBase64url, toBase64url } from '../encoding/base-n.js';
+import { BoundedMap } from '../encoding/bounded-map.js';
 import { type JsonObject, parseJsonObject, refuseSize } from '../encoding/json.js';
 import { DEFAULT_LIMITS, type Limits } from '../encoding/limits.js';
 import { refuse } from '../problem/error.js';
@@ -36,14 +37,33 @@ export function parseJws(token: string, limits: Limits = DEFAULT_LIMITS): Jws {
   if (!hasJwsForm(token)) refuse('malformed', 'The token is not a compact JWS; expected three parts joined by dots.');
   const first = token.indexOf('.');
   const second = token.indexOf('.', first + 1);
-  const header = parseJsonObject(decodePart(token.slice(0, first), 'header'), "The token's header", limits);
+  const { algorithm, header } = readHeader(token.slice(0, first), limits);
   return {
-    algorithm: checkHeader(header),
-    header: header as JwsHeader,
+    algorithm,
+    header,
     payload: decodePart(token.slice(first + 1, second), 'payload'),
     signingInput: Buffer.from(token.slice(0, second), 'latin1'),
     signature: decodePart(token.slice(second + 1), 'signature'),
   };
+}
+
+type ReadHeader = Pick<Jws, 'algorithm' | 'header'>;
+
+/** Every token of one key has the same header. Only short, flat ones are kept: a shallow copy of those shares nothing. */
+const knownHeaders = new BoundedMap<string, ReadHeader>(256);
+const MAX_KNOWN_HEADER_LENGTH = 512;
+
+function readHeader(text: string, limits: Limits): ReadHeader {
+  const known = knownHeaders.get(text);
+  if (known) return { algorithm: known.algorithm, header: { ...known.header } };
+  const bytes = decodePart(text, 'header');
+  const header = parseJsonObject(bytes, "The token's header", limits) as JwsHeader;
+  const algorithm = checkHeader(header);
+  if (text.length <= MAX_KNOWN_HEADER_LENGTH && Object.values(header).every((value) => typeof value !== 'object')) {
+    // `text` is a slice, which would keep its whole token in memory.
+    knownHeaders.set(toBase64url(bytes), { algorithm, header: { ...header } });
+  }
+  return { algorithm, header };
 }
 
 function checkHeader({ alg, kid, crit, b64 }: JsonObject): Algorithm {

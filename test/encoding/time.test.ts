@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { parseTime } from '../../src/encoding/time.js';
+import { formatTime, parseTime } from '../../src/encoding/time.js';
 
 it.each([
   ['2026-03-20T13:04:57Z', '2026-03-20T13:04:57.000Z'],
@@ -22,3 +22,10 @@ it.each([
   '2026-03-20T13:04:57+24:00',
   '2026-03-20T13:04:57Z\n',
 ])('refuses %j', (text) => expect(parseTime(text)).toBeUndefined());
+
+it('writes a time as toISOString does', () => {
+  const edges = [0, 1, -1, 0.9, -0.9, 86_399_999, 86_400_000, -1e14, 253_402_300_799_999];
+  const spread = Array.from({ length: 5000 }, (_, index) => (index - 1000) * 987_654_321);
+  for (const time of [...edges, ...spread]) expect(formatTime(time)).toBe(new Date(time).toISOString());
+  expect(formatTime(Infinity)).toBe('9999-12-31T23:59:59.999Z');
+});

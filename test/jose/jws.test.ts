@@ -157,3 +157,16 @@ it('a token is held to maxBytes as a whole', () => {
     'limit_exceeded',
   );
 });
+
+it.each([{ typ: 'JWT' }, { list: ['a'] }])(
+  'a change to the header %j of one result reaches no other call',
+  async (more) => {
+    const token = signToken({}, pair, more);
+    for (let call = 0; call < 3; call++) {
+      const { header } = await verify(token, options);
+      expect(header).toEqual({ alg: 'ES256', kid: 'key-1', ...more });
+      header.kid = 'changed';
+      header.list?.push('changed');
+    }
+  },
+);

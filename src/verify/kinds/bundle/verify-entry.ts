@@ -64,8 +64,17 @@ export async function verifyEntry(
     checkClaims(entry.type, claims, settings);
 
     const { type, issuer, kid } = entry;
-    const result = { type, issuer, kid, status: 'verified' as const, claims, subjects, ...timesOf(lifetime) };
-    return { result: { ...result, errors: [], warnings: located(index, warnings) }, replay };
+    const result: AttestationResult = {
+      type,
+      issuer,
+      kid,
+      status: 'verified',
+      claims,
+      subjects,
+      errors: [],
+      warnings: located(index, warnings),
+    };
+    return { result: addTimes(result, lifetime), replay };
   } catch (error) {
     return refusedEntry(value, index, problemsOf(error), lifetime);
   }
@@ -74,17 +83,15 @@ export async function verifyEntry(
 export function refusedEntry(value: unknown, index: number, errors: Problem[], lifetime?: Lifetime): CheckedEntry {
   const label = (name: string): string => (isObject(value) && typeof value[name] === 'string' ? value[name] : '');
   const isExpired = errors[0]?.code === 'expired';
-  return {
-    result: {
-      type: label('type'),
-      issuer: label('issuer'),
-      kid: label('kid'),
-      status: isExpired ? 'expired' : 'failed',
-      ...(isExpired && lifetime && timesOf(lifetime)),
-      errors: located(index, errors),
-      warnings: [],
-    },
+  const result: AttestationResult = {
+    type: label('type'),
+    issuer: label('issuer'),
+    kid: label('kid'),
+    status: isExpired ? 'expired' : 'failed',
+    errors: located(index, errors),
+    warnings: [],
   };
+  return { result: isExpired && lifetime ? addTimes(result, lifetime) : result };
 }
 
 async function findKeys(
@@ -123,11 +130,10 @@ function replayIdOf({ identity }: Signer, { claims, bytes }: SignedContent, { la
   };
 }
 
-function timesOf({ issuedAt, expiresAt }: Lifetime): Pick<AttestationResult, 'issuedAt' | 'expiresAt'> {
-  return {
-    ...(issuedAt !== undefined && { issuedAt: formatTime(issuedAt) }),
-    ...(expiresAt !== undefined && { expiresAt: formatTime(expiresAt) }),
-  };
+function addTimes(result: AttestationResult, { issuedAt, expiresAt }: Lifetime): AttestationResult {
+  if (issuedAt !== undefined) result.issuedAt = formatTime(issuedAt);
+  if (expiresAt !== undefined) result.expiresAt = formatTime(expiresAt);
+  return result;
 }
 
 function located(index: number, problems: Problem[]): Problem[] {
