@@ -7,6 +7,17 @@ import { newWriter, outcomeOf } from './support.js';
 /** A rotation and then a COSE record, as the first release stored them. The file never changes. */
 const sample = JSON.parse(readFileSync(new URL('format-1.json', import.meta.url), 'utf8'));
 
+it('stores the COSE bytes that it checked, whatever the caller does to them', async () => {
+  const [source, store] = [memoryStore(), memoryStore()];
+  await source.write(sample.entries);
+  const [rotation, cose] = await newWriter({ store: source }).getRange('agent-1');
+  const [writer, mine] = [newWriter({ store, keys: sample.keys }), cose.slice()];
+  const submissions = Promise.all([writer.submit(rotation), writer.submit(mine)]);
+  mine.fill(0);
+  await submissions;
+  expect(await writer.getRange('agent-1', 1)).toEqual([cose]);
+});
+
 it('reads a chain of format version 1, and goes on with it', async () => {
   const store = memoryStore();
   await store.write(sample.entries);

@@ -59,6 +59,11 @@ describe.each([
   });
 });
 
+it('holds a key that is registered twice to the operator of the id that it gives', async () => {
+  const add = chainWith({ ...bound('B', { ...a1, kid: 'b' }), ...bound('A', a1) });
+  expect([await add(a1, { operator_id: 'B' }), await add(a1)]).toEqual(['operator_mismatch', 'admitted']);
+});
+
 describe('a key with no stated operator', () => {
   it('cannot add to the chain of another key, whatever name it gives', async () => {
     const add = chainWith(bare(a1, b1));
@@ -126,6 +131,14 @@ describe('rotation', () => {
       { ref_type: 'ticket', ref_value: 'b1', ref_system: null },
     ];
     expect(await add(a1, { action_type: 'key_rotation', external_refs })).toBe('admitted');
+    expect([await add(b1), await add(a2)]).toEqual(['operator_mismatch', 'admitted']);
+  });
+
+  it('goes to the key that it carries, whatever other key it mentions', async () => {
+    const add = chainWith(bare(a1, b1));
+    const rotation = rotationTo(a2);
+    const external_refs = [...rotation.external_refs, { ref_type: 'witness_key', ref_value: 'b1', ref_system: null }];
+    expect(await add(a1, { ...rotation, external_refs })).toBe('admitted');
     expect([await add(b1), await add(a2)]).toEqual(['operator_mismatch', 'admitted']);
   });
 

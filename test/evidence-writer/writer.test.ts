@@ -25,7 +25,14 @@ describe('submit', () => {
 
   it('admits records in the order of the calls, and keeps agents apart', async () => {
     const writer = newWriter();
-    const agents = ['agent-1', 'agent-10', 'agent-1/0', '__proto__', `büro ${'x'.repeat(2000)}`];
+    const agents = [
+      'agent-1',
+      'agent-10',
+      'agent-1/0',
+      'agent-1/0000000000000001',
+      '__proto__',
+      `büro ${'x'.repeat(2000)}`,
+    ];
     const chains = agents.map((agent_id) => makeChain(3, { members: { agent_id } }));
     await submitAll(writer, chains.flat());
     expect(await Promise.all(agents.map((agent) => writer.getRange(agent)))).toEqual(chains);
@@ -83,7 +90,7 @@ describe('submit', () => {
 
   it('holds every form to the limits', async () => {
     const writer = newWriter({ limits: { maxBytes: 500 } });
-    for (const input of [first, JSON.stringify(first), new Uint8Array(501).fill(0x84)]) {
+    for (const input of [first, JSON.stringify(first), new Uint8Array(501).fill(0x84), Buffer.alloc(501, ' ')]) {
       expect(await outcomeOf(writer.submit(input))).toBe('limit_exceeded');
     }
   });
@@ -126,6 +133,17 @@ describe('resubmission', () => {
 });
 
 describe('writers that share a store', () => {
+  it("give the same receipt after losing one race for the key's operator and one for the record", async () => {
+    const shared = memoryStore();
+    const rivals = [makeChain(1, { members: { agent_id: 'other' } })[0], first];
+    const write = async (writes) => {
+      await newWriter({ store: shared }).submit(rivals.shift());
+      return shared.write(writes);
+    };
+    const writer = newWriter({ store: { ...shared, write } });
+    expect(await writer.submit(first)).toEqual(await writer.getReceipt(first.record_id));
+  });
+
   /** Submits `mine` while another writer admits `theirs` just before the store's call number `step`. */
   async function interleave(mine, theirs, step) {
     const shared = memoryStore();

@@ -173,6 +173,11 @@ describe('scores', () => {
     expect(await ingest.scores(a.did)).toMatchObject({ negotiation: 30, overall: 3, receipts: 1 });
   });
 
+  it('respells no did:key but an Ed25519 one', async () => {
+    const did = `did:key:z${Buffer.from([0xed, 0x02, ...Array(32).fill(7)]).toString('base64url')}`;
+    expect((await fresh().scores(did)).agentId).toBe(did);
+  });
+
   it('counts one session once, however it is spelt or carried', async () => {
     const ingest = fresh();
     const padded = (signature) => Buffer.from(signature, 'base64url').toString('base64');
@@ -199,6 +204,14 @@ describe("a receipt in a provider's token", () => {
     await ingest.submit(attest(receiptOf(a, b, fulfillment(status))));
     await ingest.publish(body());
     expect(await ingest.scores(a.did)).toMatchObject({ negotiation, receipts: 1 });
+  });
+
+  it('is not counted by a repeat of a token that was first taken without it', async () => {
+    const [store, token] = [memoryStore(), attest(receiptOf(a, b))];
+    const providers = [{ ...concordia.options.providers[0], dimensionMap: { '*': 'identity' } }];
+    await fresh({ store, providers }).submit(token);
+    expect((await fresh({ store }).submit(token)).duplicate).toBe(true);
+    expect((await fresh({ store }).scores(a.did)).receipts).toBe(0);
   });
 
   it('counts, and is not replaced by one attested earlier', async () => {

@@ -98,6 +98,14 @@ it.each([
   expect([response.status, codes((await response.json()).errors)]).toEqual([status, [code]]);
 });
 
+it('stops reading at the chunk that passes the limit', async () => {
+  let chunks = 0;
+  const pull = (controller) => controller.enqueue(new Uint8Array(1 << 20).fill(++chunks));
+  const init = { method: 'POST', body: new ReadableStream({ pull }, { highWaterMark: 0 }), duplex: 'half' };
+  await handlerWith()(new Request(`http://localhost${INGEST}`, init));
+  expect(chunks).toBe(5);
+});
+
 it('answers 413 to a large Content-Length without reading the body', async () => {
   const init = { method: 'POST', body: '{}', headers: { 'content-length': '9000000' } };
   const request = new Request(`http://localhost${INGEST}`, init);

@@ -31,6 +31,20 @@ export function storeContract(open) {
       expect((await store.list(ALL)).map(({ value }) => value)).toEqual(values);
     });
 
+    it('lets one of several writes win that wait behind another', async () => {
+      const ahead = store.write([{ key: 'ahead', value: '' }]);
+      const answers = await times(5, (index) => store.write([{ key: 'a', value: `${index}`, expect: null }]));
+      expect([await ahead, answers.filter(Boolean)]).toEqual([true, [true]]);
+    });
+
+    it('goes by its arguments as they were at the call', async () => {
+      const [write, id] = [{ key: 'a', value: 'early' }, { id: 'early' }];
+      const calls = Promise.all([store.write([write]), store.claim([id], 0)]);
+      [write.value, id.id] = ['late', 'late'];
+      await calls;
+      expect([await store.get('a'), await store.claim([{ id: 'early' }], 0)]).toEqual(['early', ['early']]);
+    });
+
     it('replaces a value when there is no condition', async () => {
       await store.write([{ key: 'a', value: '1' }]);
       await store.write([{ key: 'a', value: '2' }]);
