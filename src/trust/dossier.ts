@@ -12,6 +12,9 @@ const SKEW = 5 * MINUTE;
 /** These say nothing of another version on the same host, nor of the principal's other agents. */
 const PER_VERSION: ReadonlySet<FactType> = new Set(['status', 'identity-certificate']);
 
+/** These follow a principal whose tie to the agent has ended, or an agent could shed them by letting it lapse (5.5). */
+const LASTING: ReadonlySet<FactType> = new Set(['negative-reputation', 'lei-status']);
+
 /** The facts that are about one agent, by type. No answer depends on the order in which they were given. */
 export class Dossier {
   readonly ansName: string;
@@ -28,10 +31,14 @@ export class Dossier {
       this.names(fact) || (!PER_VERSION.has(fact.type) && sameName(fact.subject, this.host));
     this.#file(past.filter(isOwn));
     const principals = this.bindings().map(({ identifier }) => identifier);
+    const everBound = [
+      ...this.all('binding').map(({ identifier }) => identifier),
+      ...this.all('delegation').flatMap(({ source, lei }) => [source, lei ?? []].flat()),
+    ];
     const isPrincipals = ({ subject, type }: Dated): boolean =>
       !PER_VERSION.has(type) &&
       !['binding', 'registration', 'revocation'].includes(type) &&
-      principals.some((identifier) => sameSubject(identifier, subject));
+      (LASTING.has(type) ? everBound : principals).some((identifier) => sameSubject(identifier, subject));
     this.#file(past.filter((fact) => !isOwn(fact) && isPrincipals(fact)));
   }
 

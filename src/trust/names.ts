@@ -1,6 +1,4 @@
-import { foldCase } from '../log/ans-name.js';
-
-const VERSION_PREFIX = /^ans:\/\/v\d+\.\d+\.\d+\./i;
+import { foldCase, parseAnsName } from '../log/ans-name.js';
 
 /** As DNS compares names. */
 export function foldName(name: string): string {
@@ -11,8 +9,9 @@ export function sameName(a: string, b: string): boolean {
   return foldName(a) === foldName(b);
 }
 
+/** Appendix A allows names that have no host. Such a name stands for itself. */
 export function hostOf(ansName: string): string {
-  return foldName(ansName.replace(VERSION_PREFIX, ''));
+  return foldName(parseAnsName(ansName)?.host ?? ansName);
 }
 
 /** Whether `domain` is the host or a parent of it, short of a top-level domain. */

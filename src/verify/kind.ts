@@ -41,6 +41,8 @@ export interface Kind<Settings, Result extends Verdict & { kind: string }, In ex
   readonly trust: readonly string[];
   /** The policy options that it enforces. Given one that only other kinds list, it is refused as `unexpected_kind`. */
   readonly policies: readonly string[];
+  /** Checks those of its options that depend on each other, or throws a `TypeError`. */
+  checkOptions?(settings: Settings): void;
   /** A quick look, not a check. It sees input that nothing has vetted. */
   recognizes(input: Input, settings: CommonSettings & Settings & { as?: string }): input is In;
   refusal(errors: Problem[]): Result;

@@ -21,6 +21,7 @@ export function readOptions(options: unknown, base: Settings = {}): Settings {
     const read = READERS.get(name) ?? refuseUnknown(name);
     if (given[name] !== undefined) settings[name] = read(given[name], name);
   }
+  for (const kind of KINDS) kind.checkOptions?.(settings);
   return settings;
 }
 

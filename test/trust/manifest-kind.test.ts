@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { verify } from '../../src/exports/index.js';
-import { evaluateTrust } from '../../src/exports/trust.js';
+import { createVerifier, verify } from '../../src/exports/index.js';
+import { defaultModel, evaluateTrust } from '../../src/exports/trust.js';
 import { fingerprint, testLog, uuidOf } from '../support/log.js';
 import { DAY, fact, HOST, minimalManifest, NAME, NOW, PROFILE_FACTS, testWorld, WALLET } from '../support/manifest.js';
 import { codes } from '../support/problems.js';
@@ -134,6 +134,12 @@ describe('revocation', () => {
     ]);
   });
 
+  it("or an expiry is read from a later status than the entry's", async () => {
+    const logEntry = log.entry(0, { now: NOW - 60_000 });
+    const { errors } = await check({ logEntry, evidence: [log.entry(0, { status: 'EXPIRED' })] });
+    expect(codes(errors)).toEqual(['expired']);
+  });
+
   it('of an earlier registration ends its reputation, and of a later sibling does nothing', async () => {
     const revoked = (days) =>
       check({ evidence: [entryOf({ eventType: 'AGENT_REVOKED', version: '0.9.0', time: NOW - days * DAY })] });
@@ -187,8 +193,31 @@ describe('policies', () => {
     ]);
   });
 
-  it('throws for a bad scoring option', async () => {
-    await expect(check({}, { profile: 'pirate' })).rejects.toThrow(TypeError);
+  it.each([
+    [{ profile: 'pirate' }, /profile/],
+    [{ interactionContext: { authMethod: 'PASSWORD' } }, /interactionContext/],
+    [{ solvency: { circuits: [] } }, /solvency/],
+    [{ roots: 7 }, /roots/],
+  ])('throws from createVerifier for %j', (given, name) => {
+    expect(() => createVerifier(given)).toThrow(name);
+  });
+
+  it.each([
+    [{ facts: [{ type: 'rumour' }] }, /facts/],
+    [{ model: { claimWeight: 2 } }, /model/],
+    [{ model: { weightings: { general: defaultModel.baseline } }, profile: 'banker' }, /profile/],
+    [{ markRoots: 'no certificate' }, /markRoots/],
+    [{ crls: 'no list' }, /crls/],
+    [{ solvency: { circuits: [{ name: 'empty', verificationKey: {} }], chains: {} } }, /solvency.circuits/],
+  ])('throws from warm() and for any manifest, for %j', async (given, name) => {
+    await expect(createVerifier({ ...options, ...given }).warm()).rejects.toThrow(name);
+    await expect(check({}, given)).rejects.toThrow(TypeError);
+  });
+
+  it("takes a weighting of the caller's model", async () => {
+    const weightings = { ...defaultModel.weightings, pirate: defaultModel.weightings.banker };
+    const own = await check({}, { model: { weightings }, profile: 'pirate' });
+    expect(own.evaluation).toEqual((await check({}, { profile: 'banker' })).evaluation);
   });
 });
 

@@ -29,7 +29,7 @@ function details(result: VerifyResult, explain: boolean): Line[] {
     case 'air-chain':
       return chainLines(result);
     case 'manifest':
-      return trustLines(result as object, explain);
+      return trustLines(result, explain);
     case 'evidence':
       return evidenceLines(result);
     case 'credential':

@@ -1,5 +1,5 @@
 import { byDimension, type TrustVector } from '../vector.js';
-import type { BlockVersions, TrustModel } from './model.js';
+import type { BlockVersions, TrustModel, WEIGHTINGS } from './model.js';
 import { SIGNALS } from './signals.js';
 
 function vector(integrity: number, identity: number, solvency: number, behavior: number, safety: number): TrustVector {
@@ -39,7 +39,7 @@ export const defaultModel: Readonly<TrustModel> = frozen({
     banker: vector(15, 30, 35, 10, 10),
     doctor: vector(20, 25, 5, 10, 40),
     contractor: vector(15, 20, 20, 35, 10),
-  },
+  } satisfies Record<(typeof WEIGHTINGS)[number], TrustVector>,
   schemaVersions: {
     integritySignals: FIRST_VERSION,
     identitySignals: FIRST_VERSION,

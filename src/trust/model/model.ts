@@ -6,6 +6,8 @@ export const AUTH_METHODS = ['ANONYMOUS', 'API_KEY', 'JWT', 'JWT_CERT', 'MTLS_PU
 
 export type AuthMethod = (typeof AUTH_METHODS)[number];
 
+export const WEIGHTINGS = ['general', 'librarian', 'banker', 'doctor', 'contractor'] as const;
+
 export type SignalId = `${Dimension}.${string}`;
 
 /** One row of the model. */

@@ -1,8 +1,11 @@
+import { expectOption } from '../../../encoding/option.js';
 import { type Profile, profileName } from '../../../encoding/profile.js';
-import { anyObject, anything, arrayOf, closedObject, nonEmptyString, shape } from '../../../encoding/shape.js';
+import { anyObject, anything, arrayOf, closedObject, nonEmptyString, oneOf, shape } from '../../../encoding/shape.js';
 import { type Verdict, verdict } from '../../../problem/problem.js';
 import type { TrustReport } from '../../../trust/evaluate.js';
 import type { Fact } from '../../../trust/facts.js';
+import { interactionContext } from '../../../trust/interaction.js';
+import { WEIGHTINGS } from '../../../trust/model/model.js';
 import type { ScoringOptions } from '../../../trust/settings.js';
 import type { Certificates, PemOrDer, Roots } from '../../../x509/input.js';
 import type { RevocationSources } from '../../../x509/revocation.js';
@@ -40,7 +43,8 @@ const pemOrDer = shape(
   (value) => typeof value === 'string' || (typeof value === 'object' && value !== null),
 );
 
-// These are checked in full when a manifest arrives, so that no other kind loads the model, X.509 or the pairing.
+// These, `facts` and `model` are read in full by warm() or when a manifest arrives, so that no other kind loads the
+// model, X.509 or the pairing.
 const heavyReaders = {
   roots: deferredOption<Roots>(pemOrDer),
   markRoots: deferredOption<Roots>(pemOrDer),
@@ -55,7 +59,7 @@ const readers = {
   facts: plainOption(arrayOf(anyObject)),
   model: plainOption(anyObject),
   profile: plainOption(nonEmptyString),
-  interactionContext: plainOption(anyObject),
+  interactionContext: plainOption(interactionContext),
   ...heavyReaders,
 } satisfies ReadersOf<ManifestOptions>;
 
@@ -67,8 +71,16 @@ export const manifest: Kind<ManifestSettings, ManifestResult, ObjectInput> = {
   readers,
   trust: ['logs'],
   policies: ['subject', 'minimumProfile', 'interactionContext'],
+  checkOptions({ profile, model }) {
+    if (profile !== undefined && !model?.weightings) expectOption(oneOf(...WEIGHTINGS), profile, 'profile');
+  },
   recognizes: (input): input is ObjectInput =>
     input.form === 'object' && ['manifest', 'manifestVersion', 'agentIdentity'].some((name) => name in input.value),
   refusal: (errors) => ({ kind: 'manifest', ...verdict(errors) }),
   load: async () => (await import('./verify-manifest.js')).verifyManifest,
+  async warm(context) {
+    const isConfigured = Object.keys(readers).some((name) => name in context.settings);
+    if (isConfigured) await (await import('./trust-options.js')).readTrustOptions(context);
+    return [];
+  },
 };

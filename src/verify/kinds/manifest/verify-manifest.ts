@@ -46,17 +46,21 @@ export async function verifyManifest(input: ObjectInput, context: ManifestContex
   const warnings = [...subjectPolicy.warnings, ...found.warnings];
   const errors = [
     ...seal.errors,
-    ...checkNotRevoked(dossierOf(facts), seal.errors),
+    ...checkStanding(dossierOf(facts), seal.errors),
     ...subjectPolicy.errors,
     ...checkProfile(report, minimumProfile, warnings),
   ];
   return { kind: 'manifest', ...verdict(errors, warnings), ...report, facts };
 }
 
-/** A revocation counts wherever it comes from, since the entry that seals the manifest stays valid after one. */
-function checkNotRevoked(dossier: Dossier, reported: readonly Problem[]): Problem[] {
-  if (dossier.revocations().length === 0 || reported.some(({ code }) => code === 'revoked')) return [];
-  return [problem('revoked', 'The agent has been revoked since it was registered. Do not connect.')];
+/** The end of a registration counts wherever it comes from, since the entry that seals the manifest outlives it. */
+function checkStanding(dossier: Dossier, reported: readonly Problem[]): Problem[] {
+  const unreported = (found: Problem) => (reported.some(({ code }) => code === found.code) ? [] : [found]);
+  if (dossier.revocations().length > 0) {
+    return unreported(problem('revoked', 'The agent has been revoked since it was registered. Do not connect.'));
+  }
+  if (!dossier.state('status').some(({ status }) => status === 'EXPIRED')) return [];
+  return unreported(problem('expired', "The agent's registration has expired. It must be renewed."));
 }
 
 function checkProfile(report: TrustReport, minimum: Profile | undefined, warnings: readonly Problem[]): Problem[] {

@@ -68,6 +68,7 @@ async function leiFacts(
   const vouchers = leiVouchers(lei, credentials, agent);
   const spent = vouchers.map(({ path }) => path);
   const results = vouchers.map(({ result }) => result);
+  const facts = results.map((result) => bound('LEI', lei, result, agent));
   try {
     const names = results.flatMap(({ subjects }) => subjects);
     await verifyLeiBinding(
@@ -78,11 +79,12 @@ async function leiFacts(
     );
   } catch (error) {
     const warnings = problemsOf(error);
-    const isLapsed = isLei(lei) && warnings[0]?.code === 'lei_invalid';
+    if (!isLei(lei) || warnings[0]?.code !== 'lei_invalid') return { facts: [], warnings, spent };
+    // The status voids the binding, which is kept so that the principal's record still follows the agent.
     const base = about(agent, { source: 'GLEIF', issuedAt: agent.now });
-    return { facts: isLapsed ? [{ type: 'lei-status', ...base, lei, active: false }] : [], warnings, spent };
+    return { facts: [...facts, { type: 'lei-status', ...base, lei, active: false }], warnings, spent };
   }
-  return { facts: results.map((result) => bound('LEI', lei, result, agent)), warnings: [], spent };
+  return { facts, warnings: [], spent };
 }
 
 function biometricFacts(hash: string, credentials: Credentials, agent: Agent): Findings {
