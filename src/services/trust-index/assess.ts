@@ -1,7 +1,6 @@
 /** One full computation for an agent: everything that is held is verified anew, and the live sources are asked. */
 import type { SealedEvent } from '../../log/types.js';
 import { AttestaryError } from '../../problem/error.js';
-import { transact } from '../../store/transaction.js';
 import type { Fact } from '../../trust/facts.js';
 import type { TrustManifest } from '../../trust/manifest.js';
 import { epochOf } from '../../trust/read-facts.js';
@@ -17,7 +16,7 @@ import { type Holdings, heldFacts, refuseUnknown, type Workings } from './holdin
 import { type Submitted, unpack } from './pack.js';
 import type { HostView, PostureCache } from './posture/cache.js';
 import { postureFacts } from './posture/facts.js';
-import { type AgentRecord, EMPTY_RECORD, principalsOf, recordKey, remember, type Submission } from './records.js';
+import { principalsOf, remember, type Submission, updateRecord } from './records.js';
 
 export interface Assessment {
   sealed: SealedEvent;
@@ -37,7 +36,7 @@ interface Basis {
 }
 
 export async function assess(holdings: Holdings, workings: Workings, posture?: PostureCache): Promise<Assessment> {
-  const { settings, engine, reputation } = workings;
+  const { settings, engine, reputation, store } = workings;
   const { name, record } = holdings;
   const now = settings.now();
   const verifier = { ...withoutPolicies(settings.verifier), now, facts: settings.verifier.facts ?? [] };
@@ -50,12 +49,13 @@ export async function assess(holdings: Holdings, workings: Workings, posture?: P
   const [result, view, proved] = await Promise.all([
     examineManifest(input, { ...verifier, subject, facts: held, verifiedEntry: entry }, workings),
     look(sealed, call, posture),
-    record.proof?.registration === sealed.agentId ? proofFacts(record.proof, sealed.ansName, call) : [],
+    record.proof?.registration === sealed.agentId ? proofFacts(record.proof, sealed.ansName, call, store) : [],
   ]);
   if (!result.facts) throw new AttestaryError(result.errors);
 
   const found = { registration: sealed.agentId, facts: result.facts, principals: principalsOf(manifest, result.facts) };
-  if (record.submission && remember(record, found, now) !== record) await keep(name, found, now, workings);
+  // Evidence whose issuer was down when it was submitted shows its bad news only now.
+  if (record.submission) await updateRecord(store, name, (latest) => remember(latest, found, now));
   const principals = [name, sealed.host, sealed.agentId, ...record.principals, ...found.principals].map(principalKey);
   const facts = [
     ...held,
@@ -105,13 +105,4 @@ function look({ host }: SealedEvent, call: Context, posture?: PostureCache): Pro
 /** Section 4.4: an entry that had to be crawled earns nothing for a receipt. */
 function withoutReceipt(fact: Fact): Fact {
   return fact.type === 'registration' ? { ...fact, receipt: undefined } : fact;
-}
-
-/** Evidence whose issuer was down when it was submitted shows its bad news only now. */
-function keep(name: string, found: Parameters<typeof remember>[1], now: number, { store }: Workings): Promise<void> {
-  return transact(store, async (transaction) => {
-    const before = (await transaction.get<AgentRecord>(recordKey(name))) ?? EMPTY_RECORD;
-    const after = remember(before, found, now);
-    if (after !== before) transaction.put(recordKey(name), after);
-  });
 }

@@ -1,7 +1,6 @@
 /** Answers an evaluation request with a signed credential (section 7). */
 import { sha256Base64url } from '../../crypto/hash.js';
 import { BoundedMap } from '../../encoding/bounded-map.js';
-import { transact } from '../../store/transaction.js';
 import { evaluateTrust, type TrustEvaluation } from '../../trust/evaluate.js';
 import type { Fact } from '../../trust/facts.js';
 import { foldName } from '../../trust/names.js';
@@ -10,7 +9,7 @@ import type { Assessment } from './assess.js';
 import { Assessments } from './assessments.js';
 import { type ChallengeFailure, sendChallenge } from './challenge/send.js';
 import { type AgentId, readAgentId, type Workings } from './holdings.js';
-import { type AgentRecord, EMPTY_RECORD, recordKey } from './records.js';
+import { updateRecord } from './records.js';
 import type { EvaluationRequest } from './request.js';
 import type { Revision } from './revision.js';
 
@@ -69,10 +68,9 @@ export class Evaluator {
     const { settings, engine, store } = this.#workings;
     const proof = await sendChallenge(agent, settings, engine);
     if (typeof proof === 'string') return proof;
-    await transact(store, async (transaction) => {
-      const record = (await transaction.get<AgentRecord>(recordKey(name))) ?? EMPTY_RECORD;
-      if (proof.verifiedAt >= (record.proof?.verifiedAt ?? 0)) transaction.put(recordKey(name), { ...record, proof });
-    });
+    await updateRecord(store, name, (record) =>
+      proof.verifiedAt < (record.proof?.verifiedAt ?? 0) ? record : { ...record, proof },
+    );
     return undefined;
   }
 

@@ -10,6 +10,7 @@ import type { TrustModel } from '../../trust/model/model.js';
 import { foldName } from '../../trust/names.js';
 import { readSettings } from '../../trust/settings.js';
 import type { LogEntrySettings } from '../../verify/kinds/log-entry/kind.js';
+import { readPki } from '../../verify/kinds/manifest/facts/x509.js';
 import type { ManifestSettings } from '../../verify/kinds/manifest/kind.js';
 import type { VerifyOptions } from '../../verify/kinds.js';
 import { readOptions, type Settings } from '../../verify/options.js';
@@ -70,7 +71,9 @@ export function readIndexOptions(options: TrustIndexOptions): IndexSettings {
     Object.setPrototypeOf(verifyOptions, Object.getPrototypeOf(options)),
   );
   expectOption(optional(oneOf('manifest')), verifier.as, 'as');
+  // A bad option must throw now, and not at the first manifest.
   verifier.solvency?.read(readSolvencyPolicy);
+  readPki(verifier);
   const { facts, model, profile, interactionContext } = verifier;
   const endpoints = Object.entries(expectOption(recordOf(httpsUrl), challengeEndpoints, 'challengeEndpoints'));
   return {

@@ -7,6 +7,8 @@
 import { canonicalize } from '../../encoding/jcs.js';
 import type { JsonObject } from '../../encoding/json.js';
 import { storeKey } from '../../store/key.js';
+import type { Store } from '../../store/store.js';
+import { transact } from '../../store/transaction.js';
 import type { Fact } from '../../trust/facts.js';
 import { isLastingNews } from '../../trust/lasting-news.js';
 import type { TrustManifest } from '../../trust/manifest.js';
@@ -40,6 +42,8 @@ export interface FreshProof {
   registration: string;
   answer: JsonObject;
   verifiedAt: number;
+  /** Set once its block has been found too old. */
+  isStale?: boolean;
 }
 
 export interface AgentRecord {
@@ -52,6 +56,15 @@ export interface AgentRecord {
 }
 
 export const EMPTY_RECORD: AgentRecord = { news: [], principals: [] };
+
+/** `change` gives the very same record to leave it alone. It may be called more than once. */
+export function updateRecord(store: Store, name: string, change: (record: AgentRecord) => AgentRecord): Promise<void> {
+  return transact(store, async (transaction) => {
+    const before = (await transaction.get<AgentRecord>(recordKey(name))) ?? EMPTY_RECORD;
+    const after = change(before);
+    if (after !== before) transaction.put(recordKey(name), after);
+  });
+}
 
 /** Undated news is dated anew by each verification, so the time is no part of it. A warning can come again. */
 function identityOf({ registration, fact }: AgentRecord['news'][number]): string {

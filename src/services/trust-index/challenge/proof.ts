@@ -1,14 +1,21 @@
 import type { JsonObject } from '../../../encoding/json.js';
-import { matches } from '../../../encoding/shape.js';
+import { anything, matches, object, string } from '../../../encoding/shape.js';
+import { HOUR } from '../../../encoding/time.js';
+import type { Store } from '../../../store/store.js';
 import type { Fact } from '../../../trust/facts.js';
 import { asset, proofSystem } from '../../../trust/manifest.js';
+import { foldName } from '../../../trust/names.js';
 import type { Context } from '../../../verify/kind.js';
 import type { ManifestSettings } from '../../../verify/kinds/manifest/kind.js';
 import { checkSolvency, type SolvencyResult } from '../../../verify/solvency/check.js';
 import { readSolvencyPolicy, type SolvencyPolicy } from '../../../verify/solvency/policy.js';
-import type { FreshProof } from '../records.js';
+import { type FreshProof, updateRecord } from '../records.js';
 
 const TRUSTS_NOTHING: SolvencyPolicy = { circuits: [], chains: new Map() };
+/** Section 4.3: a block is recent for about an hour. */
+const UNCHECKED_LIFE = HOUR;
+
+const scored = object({ type: proofSystem, asset, minimumBalance: string, chainId: anything });
 
 export function checkAnswer(answer: JsonObject, agent: string, call: Context, nonce?: string): Promise<SolvencyResult> {
   const policy = (call.settings as ManifestSettings).solvency?.read(readSolvencyPolicy) ?? TRUSTS_NOTHING;
@@ -16,18 +23,25 @@ export function checkAnswer(answer: JsonObject, agent: string, call: Context, no
 }
 
 /** A stored answer counts until its block is too old. While the chain cannot be asked, it fades (7.5). */
-export async function proofFacts({ answer, verifiedAt }: FreshProof, subject: string, call: Context): Promise<Fact[]> {
-  const [error] = (await checkAnswer(answer, subject, call)).errors;
-  const { type: system, minimumBalance, chainId } = answer;
-  if (error && error.code !== 'chain_unavailable') return [];
-  if (!matches(proofSystem, system) || !matches(asset, answer.asset)) return [];
-  const base = { subject, source: `challenge on chain ${chainId}`, observedAt: verifiedAt };
-  const proof: Fact = {
-    type: 'solvency-proof',
-    ...base,
-    system,
-    asset: answer.asset,
-    minimumBalance: `${minimumBalance}`,
-  };
-  return error ? [proof, { type: 'source-down', ...base }] : [proof];
+export async function proofFacts(proof: FreshProof, agent: string, call: Context, store: Store): Promise<Fact[]> {
+  const { answer, verifiedAt, isStale } = proof;
+  if (isStale) return [];
+  const [error] = (await checkAnswer(answer, agent, call)).errors;
+  if (error?.code === 'block_stale') await markStale(proof, agent, store);
+  if ((error && error.code !== 'chain_unavailable') || !matches(scored, answer)) return [];
+  const { type: system, asset, minimumBalance, chainId } = answer;
+  const base = { subject: agent, source: `challenge on chain ${chainId}`, observedAt: verifiedAt };
+  const fact: Fact = { type: 'solvency-proof', ...base, system, asset, minimumBalance };
+  if (!error) return [fact];
+  return [
+    { ...fact, expiresAt: verifiedAt + UNCHECKED_LIFE },
+    { type: 'source-down', ...base },
+  ];
+}
+
+/** Or an outage of the chain would bring it back. */
+function markStale({ verifiedAt }: FreshProof, agent: string, store: Store): Promise<void> {
+  return updateRecord(store, foldName(agent), (record) =>
+    record.proof?.verifiedAt === verifiedAt ? { ...record, proof: { ...record.proof, isStale: true } } : record,
+  );
 }

@@ -34,7 +34,7 @@ export function postureFacts({ parts, at: now }: HostView, sealed: SealedEvent, 
   const dmarc = shown(parts.dmarc);
   return [
     ...from(['dnssec', 'dane', 'https'], dnsFinding(parts, isSealed)),
-    ...from(['certificate', 'caaAlignment'], certificateFinding(parts, isSealed)),
+    ...from(['certificate'], certificateFinding(parts, isSealed)),
     ...from(['trustCard'], cardFinding(parts, sealed)),
     ...from(['mark', 'bimi'], markFinding(parts)),
     ...from(['svcb'], shown(parts.svcb) && { type: 'discovery', channels: ['DNSAID_SVCB'] }),
@@ -68,7 +68,10 @@ function certificateFinding(parts: Parts, isSealed: boolean): Finding | undefine
   if (!certificate.valid) return { type: 'certificate', level: 'DV', expiresAt: parts.certificate?.at };
   if (!isSealed) return { type: 'assessment', signal: 'integrity.certificate', value: -1 };
   const { level = 'DV', wildcard, notAfter: expiresAt } = certificate;
-  return { type: 'certificate', level, wildcard, expiresAt, caaAligned: CAA[shown(parts.caaAlignment) ?? 'unknown'] };
+  const isAligned = CAA[shown(parts.caaAlignment) ?? 'unknown'];
+  // A resolver that is down must not fade the certificate, so the good news of its CAA records ends at once.
+  const caaAligned = isAligned && parts.caaAlignment?.isDown ? undefined : isAligned;
+  return { type: 'certificate', level, wildcard, expiresAt, caaAligned };
 }
 
 /** The sealed hashes are by protocol and may be of other cards, so the lack of a match is no mismatch. */
