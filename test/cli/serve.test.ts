@@ -1,0 +1,134 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { statSync } from 'node:fs';
+import { connect } from 'node:net';
+import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { RateLimit } from '../../src/cli/serve/rate-limit.js';
+import { verify } from '../../src/exports/index.js';
+import { CLI, workspace } from '../support/cli.js';
+import { fetchFromLoopback, loopbackCredentials } from '../support/https-server.js';
+import { NAME, NOW, testWorld } from '../support/manifest.js';
+import { failureOf, TOKEN } from '../support/provider.js';
+
+const { folder, file, run } = workspace();
+const world = testWorld();
+const config = ['--config', file('config.json', { ...world.options, limits: { maxBytes: 20_000 } })];
+const EVALUATION = `/v1/evaluations?agentId=${NAME}`;
+
+async function serve(args, env = {}) {
+  const child = spawn(process.execPath, [CLI, 'serve', '--port', '0', ...args], {
+    cwd: folder,
+    env: { ...process.env, ATTESTARY_TOKEN: TOKEN, ...env },
+  });
+  const exited = once(child, 'close').then(([status]) => status);
+  onTestFinished(async () => void (child.kill('SIGKILL') && (await exited)));
+  const failed = text(child.stderr).then((errors) => [`It ended: ${errors}`]);
+  const [line] = await Promise.race([once(child.stdout, 'data'), failed]);
+  expect(String(line)).toMatch(/^Listening on https?:\/\/127\.0\.0\.1:\d+ as did:\S+\n$/);
+  const [, , url, , did] = String(line).trim().split(' ');
+  const post = (path, body, token = TOKEN) =>
+    fetch(url + path, { method: 'POST', headers: { authorization: `Bearer ${token}` }, body: JSON.stringify(body) });
+  const stop = () => child.kill('SIGTERM') && exited;
+  return { url, did, post, stop, port: Number(new URL(url).port), get: (path) => fetch(url + path) };
+}
+
+describe('attestary serve', () => {
+  it('makes a private key on first start, and keeps it and its data', async () => {
+    const first = await serve(config);
+    if (process.platform !== 'win32') expect(statSync(join(folder, 'attestary-data/key.pem')).mode & 0o777).toBe(0o600);
+    expect((await first.post('/v1/manifests', world.input())).status).toBe(200);
+    expect((await first.post('/api/attestations/ingest', world.verascore({ score: 90 }))).status).toBe(201);
+    const evaluation = await (await first.get(EVALUATION)).text();
+    expect((await verify(evaluation, { credentialIssuers: [first.did], now: NOW, subject: NAME })).errors).toEqual([]);
+    expect(run(['serve', '--port', '0']).stderr).toMatch(/open/);
+    expect(await first.stop()).toBe(0);
+
+    const second = await serve(config);
+    expect(await (await second.get(EVALUATION)).text()).toBe(evaluation);
+    expect(await (await second.post('/v1/evaluations', { agentId: NAME })).text()).toBe(evaluation);
+  });
+
+  it('codes what it refuses, and goes on', async () => {
+    const { get, post, port } = await serve([...config, '--data', 'refusals']);
+    expect(await failureOf(await post('/v1/manifests', world.input(), 'wrong'))).toEqual([401, 'unauthorized']);
+    expect(await failureOf(await post('/v1/manifests', 'x'.repeat(2e6)))).toEqual([413, 'limit_exceeded']);
+    expect(await failureOf(await get(EVALUATION))).toEqual([404, 'agent_unknown']);
+    expect(await failureOf(await get(`${EVALUATION}&fersh=1`))).toEqual([400, 'schema_invalid']);
+    expect(await failureOf(await get('//nowhere'))).toEqual([404, 'route_not_found']);
+
+    const chunked = `POST /v1/evaluations HTTP/1.1\r\nhost: a\r\ntransfer-encoding: chunked\r\n\r\n20000\r\n${'x'.repeat(0x20000)}\r\n0\r\n\r\n`;
+    const socket = connect(port, '127.0.0.1');
+    socket.write(
+      `${chunked}TRACE / HTTP/1.1\r\nhost: a\r\n\r\nGET /health HTTP/1.1\r\nhost: a\r\nconnection: close\r\n\r\n`,
+    );
+    expect((await text(socket)).match(/(?<=HTTP\/1.1 )\d+/g)).toEqual(['413', '400', '200']);
+  });
+
+  it('takes no write without a token of its own', async () => {
+    const { post } = await serve([...config, '--data', 'closed'], { ATTESTARY_TOKEN: '' });
+    expect(await failureOf(await post('/v1/manifests', world.input(), ''))).toEqual([403, 'forbidden']);
+  });
+
+  it('finishes a request under way when it is told to stop', async () => {
+    const { port, stop } = await serve([...config, '--data', 'stopping']);
+    const body = JSON.stringify(world.input());
+    const [socket, silent] = [connect(port, '127.0.0.1'), connect(port, '127.0.0.1')];
+    const head = `host: a\r\nauthorization: Bearer ${TOKEN}\r\nexpect: 100-continue\r\ncontent-length: ${Buffer.byteLength(body)}`;
+    socket.write(`POST /v1/manifests HTTP/1.1\r\n${head}\r\n\r\n`);
+    await once(socket, 'data');
+    const idle = connect(port, '127.0.0.1');
+    idle.write('GET /health HTTP/1.1\r\nhost: a\r\n\r\n');
+    await once(idle, 'data');
+    const exited = stop();
+    await once(idle, 'close');
+    socket.write(body);
+    expect(await text(socket)).toMatch(/^HTTP\/1.1 200/);
+    expect([await exited, await text(silent)]).toEqual([0, '']);
+    expect((await (await serve([...config, '--data', 'stopping'])).get(EVALUATION)).status).toBe(200);
+  });
+
+  it('limits the rate of requests', async () => {
+    const { get } = await serve(['--offline', '--data', 'limited', '--rate-limit', '2']);
+    expect([(await get('/health')).status, (await get('/health')).status]).toEqual([200, 200]);
+    const refused = await get(EVALUATION);
+    expect([refused.headers.get('retry-after'), ...(await failureOf(refused))]).toEqual(['5', 429, 'rate_limited']);
+  });
+
+  it('serves HTTPS with a certificate, and crawls its logs', async () => {
+    const log = await world.log.serve();
+    onTestFinished(log.close);
+    const [cert, key] = ['cert', 'key'].map((part) => file(`tls-${part}.pem`, loopbackCredentials()[part]));
+    const flags = ['--tls-cert', cert, '--tls-key', key, '--did', 'did:web:trust.example.com', '--data', 'tls'];
+    const logs = ['--config', file('logs.json', { logs: [log.trusted], now: NOW })];
+    const { url, port } = await serve([...flags, ...logs], { NODE_EXTRA_CA_CERTS: join(folder, cert) });
+    const issuer = async () => (await (await fetchFromLoopback(port, new URL(url + EVALUATION))).json()).issuer;
+    await expect.poll(issuer, { timeout: 30_000 }).toBe('did:web:trust.example.com');
+  });
+
+  it.each([
+    [['--port', 'http'], /--port is "http"/],
+    [['--host', ''], /--host is empty/],
+    [['--tls-cert', 'a.pem'], /go together/],
+    [['--config', file('bad.json', { logz: [] })], /no option "logz"/],
+    [['now'], /flags only/],
+  ])('refuses %j', (args, message) => {
+    const { status, stderr } = run(['serve', '--data', 'usage', ...args], { timeout: 30_000 });
+    expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
+  });
+});
+
+describe('the rate limit', () => {
+  it('refills with time, for each address and each IPv6 /64', () => {
+    const limit = new RateLimit(1);
+    const addresses = ['192.0.2.1', '192.0.2.2', '192.0.2.1', '2001:db8::1', '2001:db8:0:0:1:2:3:4', '2001:db8:0:1::1'];
+    expect(addresses.map((address) => limit.allows(address, 0))).toEqual([true, true, false, true, false, true]);
+    expect([59_000, 61_000, 61_000].map((now) => limit.allows('192.0.2.1', now))).toEqual([false, true, false]);
+  });
+
+  it('forgets the quietest client when it is full', () => {
+    const limit = new RateLimit(1, 2);
+    expect([...'abacab'].map((address) => limit.allows(address, 0))).toEqual([true, true, false, true, false, true]);
+  });
+});
