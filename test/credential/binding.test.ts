@@ -66,6 +66,10 @@ describe('an LEI', () => {
     expect(await outcomeOf(lookUpLei(LEI, answering(answer)))).toBe(expected);
   });
 
+  it('is not looked up with wrong check digits', async () => {
+    expect(await outcomeOf(lookUpLei(`${LEI.slice(0, -2)}00`, answering(gleifAnswer())))).toBe('lei_invalid');
+  });
+
   it('binds only with an LEI credential about the agent from a third party', async () => {
     const verifier = credentialIssuer();
     const type = ['VerifiableCredential', 'LEICredential'];

@@ -37,6 +37,8 @@ describe('a did:web', () => {
     'a.example::x',
     'a.example%40b.example',
     'a.example%3A99999',
+    'a%2Eexample',
+    'a.example:x?y',
   ])('%s has no URL', (name) => {
     expect(thrownBy(() => didWebUrl(`did:web:${name}`)).code).toBe('malformed');
   });
@@ -123,6 +125,16 @@ describe.each(['proof', 'jws'])('the signing key of a %s', (format) => {
     const documents = { 'https://issuer.example/.well-known/did.json': { ...issuer.document, ...changes } };
     const result = await verify(await issuer.issue({}, { format }), { ...issuer.trust, documents });
     expect(codes(result.errors)).toEqual(expected);
+  });
+
+  it("is not taken from another DID's document, nor from a method of another DID", async () => {
+    const other = credentialIssuer({ did: 'did:web:other.example' });
+    const foreign = { ...other.document.verificationMethod[0], controller: issuer.did };
+    const signed = await other.issue({ issuer: issuer.did }, { format, verificationMethod: issuer.did });
+    for (const document of [other.document, { id: issuer.did, assertionMethod: [foreign] }]) {
+      const result = await verify(signed, { ...issuer.trust, documents: { [issuer.did]: document } });
+      expect(codes(result.errors)).toEqual(['key_not_found']);
+    }
   });
 
   it('may be spelt out by a did:jwk', async () => {

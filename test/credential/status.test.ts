@@ -80,6 +80,7 @@ describe('a list never passes when it is', () => {
     ["another trusted issuer's", () => other.issue(statusList(LIST)), 'status_invalid'],
     ["the issuer's, for another URL", () => issuer.issue(statusList(`${LIST}0`)), 'status_invalid'],
     ['no list', () => issuer.issue({ ...statusList(LIST), type: ['VerifiableCredential'] }), 'status_invalid'],
+    ['about no list', () => withSubject({ type: 'Other' }), 'status_invalid'],
     ['too short', () => issuer.issue(statusList(LIST, [], { bytes: 16_383 })), 'status_invalid'],
     ['not multibase', () => withSubject({ encodedList: encodedList.slice(1) }), 'status_invalid'],
     ['cut off', () => withSubject({ encodedList: encodedList.slice(0, 41) }), 'status_invalid'],

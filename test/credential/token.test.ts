@@ -27,6 +27,7 @@ describe('a credential as a JWS', () => {
     ['a future nbf', { nbf: 9e9 }, {}, ['not_yet_valid']],
     ['a second credential', { vc: v1 }, {}, ['malformed']],
     ['withheld claims', { _sd: ['x'] }, {}, ['algorithm_unsupported']],
+    ['the hash of withheld claims', { _sd_alg: 'sha-256' }, {}, ['algorithm_unsupported']],
     ['a Token Status List', { status: { status_list: {} } }, {}, ['status_unsupported']],
   ])('with %s', async (_name, claims, header, expected) => {
     expect(codes((await check(sign({ ...v2, ...claims }, header))).errors)).toEqual(expected);
