@@ -1,6 +1,8 @@
 import type { InputFile } from './files.js';
 
 const INTERVAL_MS = 250;
+/** A file of this size is sure to take a while, so its progress shows from the start. */
+const LONG_BYTES = 4 * 1024 * 1024;
 const CLEAR_LINE = '\r\x1b[K';
 
 const megabytes = (bytes: number): string => (bytes / 1e6).toFixed(1);
@@ -13,7 +15,7 @@ export async function withProgress<T>(
   if (!process.stderr.isTTY || process.env.TERM === 'dumb') return work(chunks);
   let shownAt: number | undefined;
   async function* counting(): AsyncGenerator<Uint8Array> {
-    const start = performance.now();
+    const start = size > LONG_BYTES ? -Infinity : performance.now();
     let read = 0;
     for await (const chunk of chunks) {
       read += chunk.length;
