@@ -8,10 +8,10 @@ import { readTimeClaim } from '../encoding/validity.js';
 import { jwsClaims, parseJws } from '../jose/parse-jws.js';
 import { problemsOf, refuse } from '../problem/error.js';
 import { withoutAbsent } from './event.js';
+import { KID_BYTES } from './root-keys.js';
 import { type LogTrust, refuseUnknownKey, type Signer, signersNamed, trustedSigners, verifyLogJws } from './signer.js';
 import type { Checkpoint } from './types.js';
 
-const KID_BYTES = 4;
 const SCALAR_BYTES = 32;
 /** As in the reference implementation of signed notes. It bounds the signature checks that one note can cause. */
 const MAX_SIGNATURES = 100;

@@ -23,6 +23,7 @@ export interface Log {
   url?: string;
 }
 
+export const KID_BYTES = 4;
 const ECDSA_KEY_TYPE = 0x02;
 const PEM_BLOCK = /-----BEGIN [^-]+-----[^-]+-----END [^-]+-----/g;
 // The base64 may hold "+" too.
@@ -75,7 +76,7 @@ function logKey(input: unknown): LogKey {
   if (!key.algorithms.includes('ES256')) {
     refuse('algorithm_unsupported', `The key is for ${key.algorithms.join(', ')}; a log signs with ES256 (P-256).`);
   }
-  const kid = kids.get(object) ?? toHex(sha256(object.export({ type: 'spki', format: 'der' })).subarray(0, 4));
+  const kid = kids.get(object) ?? toHex(sha256(object.export({ type: 'spki', format: 'der' })).subarray(0, KID_BYTES));
   kids.set(object, kid);
   return { kid, key };
 }

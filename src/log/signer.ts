@@ -10,7 +10,7 @@ import type { Jws } from '../jose/parse-jws.js';
 import { verifyJwsSignature } from '../jose/verify-jws.js';
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
-import type { Log, LogKey } from './root-keys.js';
+import { KID_BYTES, type Log, type LogKey } from './root-keys.js';
 
 /** What every check of a log's signature needs. */
 export interface LogTrust {
@@ -59,9 +59,10 @@ async function whoSigned(signers: Signer[], verify: (keys: Key[]) => Promise<Key
   return signers.find((signer) => signer.key === key) as Signer;
 }
 
+/** RFC 9942 leaves the form of `kid` open. One that is not an ANS key id selects nothing, so each key is tried. */
 export function verifyLogSign1(message: Sign1, trust: LogTrust, name?: string, extras?: Sign1Extras): Promise<Signer> {
   const label = message.protectedHeader.get(HEADER.kid);
-  const kid = label instanceof Uint8Array ? toHex(label) : undefined;
+  const kid = label instanceof Uint8Array && label.length === KID_BYTES ? toHex(label) : undefined;
   const signers = trustedSigners(trust).filter((signer) => kid === undefined || signer.kid === kid);
   if (signers.length === 0) refuseUnknownKey(kid);
   return whoSigned(signersNamed(name, signers), (keys) => verifySign1(message, keys, trust.checkSignature, extras));

@@ -85,6 +85,13 @@ describe('an RFC 9942 receipt', () => {
     }
   });
 
+  it('may name its key in another way than the ANS log does', async () => {
+    const kid = Buffer.from('log-key-2026');
+    const receiptBy = (key) => Object.assign(copyOf({ key }), { kid }).receipt(1, { layout: 'rfc9942' });
+    expect((await check({ receipt: receiptBy(log.key), entry: log.envelope(1) })).errors).toEqual([]);
+    await expectRefusal({ receipt: receiptBy(keyPair()), entry: log.envelope(1) }, 'signature_invalid', 'receipt');
+  });
+
   it('is refused with another entry, or none', async () => {
     await expectRefusal({ receipt, entry: log.envelope(0) }, 'signature_invalid', 'receipt');
     await expectRefusal({ receipt }, 'malformed', 'receipt');
