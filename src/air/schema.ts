@@ -113,10 +113,17 @@ export function schemaWarnings(payload: JsonObject): Problem[] {
   const unknown = names.find((name) => !KNOWN.has(name));
   const isWhole = unknown === undefined && names.length === KNOWN.size;
   const omitted = isWhole ? [] : [...KNOWN].filter((name) => payload[name] === undefined);
+  omitted.push(...omittedInside(payload as unknown as AirPayload));
   if (omitted.length > 0) warn(`It omits ${omitted.join(', ')}; expected null where there is no value.`, omitted[0]);
   if (unknown !== undefined) warn(`It has the member ${quote(unknown)}, which ${SCHEMA_VERSION} does not define.`);
-  if (!UUID_V7.test(String(payload.record_id))) {
-    warn(`record_id is ${quote(payload.record_id)}; expected a UUID of version 7.`, 'record_id');
-  }
+  if (!UUID_V7.test(String(payload.record_id))) warn('record_id is a UUID of another version than 7.', 'record_id');
   return warnings;
+}
+
+function omittedInside({ auth_context: auth, external_refs: refs }: AirPayload): string[] {
+  const omitted: string[] = [];
+  if (auth && auth.audience === undefined) omitted.push('auth_context.audience');
+  if (auth && auth.expires_at_ms === undefined) omitted.push('auth_context.expires_at_ms');
+  if (refs.some((ref) => ref.ref_system === undefined)) omitted.push('external_refs.*.ref_system');
+  return omitted;
 }

@@ -222,7 +222,12 @@ describe('conformance', () => {
   it.each([
     ['schema_deviation', makeChain(5, { members: { trace_id: undefined } })],
     ['schema_deviation', makeChain(1, { members: { extra: 1 } })],
-    ['schema_deviation', makeChain(1, { members: { record_id: '019e7000-0000-4000-8000-000000000000' } })],
+    ['schema_deviation', makeChain(1, { members: { external_refs: [{ ref_type: 'trade_id', ref_value: '7' }] } })],
+    ['schema_deviation', makeChain(1, { members: { auth_context: { token_type: '', scopes: [], audience: null } } })],
+    [
+      'schema_deviation',
+      makeChain(3, { members: (at) => ({ record_id: `019e7000-0000-4000-8000-00000000000${at}` }) }),
+    ],
     ['written_timestamp_unsigned', [{ ...chain[0], written_timestamp_ms: START }]],
     ['timestamp_regression', [chain[0], nextRecord(chain[0], { action_timestamp_ms: 1 })]],
   ])('warns of %s, which strict refuses', async (code, records) => {
