@@ -19,7 +19,7 @@ const RAW_LIMITS = { ...DEFAULT_LIMITS, maxBytes: 2 ** 29, maxDepth: DEPTH_CEILI
 const NEVER_REDACTED = ['agent_id', 'operator_id', 'operator_pubkey_id', 'redaction_receipts', '*'];
 
 /** Values that are only hashed. A path into one gets a receipt, and there is nothing to replace. */
-const RAW = ['input', 'outcome', 'reasoning'];
+const RAW = /^(?:input|outcome|reasoning|tool_calls\.[^.]+\.(?:input|output))(?:\.|$)/;
 
 export interface Redaction {
   path: string;
@@ -53,7 +53,7 @@ export function redact(
     const names = namesOf(path);
     const [root = ''] = names;
     if (NEVER_REDACTED.includes(root)) refuse('schema_invalid', `${quote(path)} cannot be redacted.`, 'redact');
-    const isRaw = RAW.includes(root);
+    const isRaw = RAW.test(names.join('.'));
     for (const found of find(isRaw ? (raw as JsonObject) : payload, names, '', path)) {
       const value = found.holder[found.name];
       if (value === null || receipts.has(found.path)) continue;

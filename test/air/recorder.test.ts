@@ -40,6 +40,16 @@ describe('record', () => {
     expect(Number.parseInt(ids[0].replace('-', '').slice(0, 12), 16)).toBe(START);
   });
 
+  it.each([START, new Date(START), () => new Date(START), () => START + 0.5])('takes the time %s', async (now) => {
+    expect((await recorderWith({ now }).record(action)).action_timestamp_ms).toBe(START);
+  });
+
+  it('resumes from a COSE record', async () => {
+    const first = await recorderWith({ format: 'cose' }).record(action);
+    expect(await errorsOf([first, await recorderWith({ format: 'cose', after: first }).record(action)])).toEqual([]);
+    expect(() => recorderWith({ after: first.subarray(0, 40) })).toThrow(TypeError);
+  });
+
   it('keeps the order of calls, and the action as it was at the call', async () => {
     let turns = 8;
     const slow = async (data) => {
@@ -194,6 +204,13 @@ describe('redaction', () => {
       expect(redaction_receipts).toMatchObject([{ policy_id: 'pci', original_hash: hashOf('4242') }]);
     },
   );
+
+  it("reaches into a tool call's raw values", async () => {
+    const call = { tool_id: 'pay', tool_type: 'api_call', is_write: true, input: { iban: 'secret' } };
+    const record = await recordOf({ ...members, tool_calls: [call], redact: ['tool_calls.*.input.iban'] });
+    expect(verifyRedaction(record, 'tool_calls[0].input.iban', 'secret')).toBe(true);
+    expect(call.input.iban).toBe('secret');
+  });
 
   it('proves no other value, path or record', async () => {
     const record = await recordOf({ ...members, redact: ['input_summary'] });

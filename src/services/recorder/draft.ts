@@ -108,7 +108,8 @@ export function draft(action: unknown, defaults: Partial<AirPayload>, now: numbe
   }
 
   const payload = copyJson(fields) as JsonObject;
-  const receipts = redact(payload, { input, outcome, reasoning }, readRedactions(paths), now);
+  const raw = { input, outcome, reasoning, tool_calls: members.tool_calls };
+  const receipts = redact(payload, raw, readRedactions(paths), now);
   if (Array.isArray(payload.redaction_receipts)) payload.redaction_receipts.push(...receipts.map((r) => ({ ...r })));
   return conformant(payload);
 }

@@ -1,6 +1,7 @@
 import { type AnchorInput, readAnchor } from '../../air/anchor.js';
 import { ChainKeys, retiredKey } from '../../air/chain-keys.js';
 import { writeCoseRecord } from '../../air/cose-record.js';
+import { readEntry } from '../../air/entry.js';
 import { chainHashOf, contentHashOf, GENESIS, type SignatureInput, signingInputOf } from '../../air/hashes.js';
 import {
   type AirPayload,
@@ -13,8 +14,8 @@ import { writeKeyRef } from '../../air/rotation.js';
 import { MEMBERS } from '../../air/schema.js';
 import { toBase64url } from '../../encoding/base-n.js';
 import type { JsonObject } from '../../encoding/json.js';
-import { expectOption } from '../../encoding/option.js';
-import { anything, callable, closedObject, nonEmptyString, oneOf, optional, uint } from '../../encoding/shape.js';
+import { expectOption, instant, parseOption } from '../../encoding/option.js';
+import { anything, callable, closedObject, either, nonEmptyString, oneOf, optional } from '../../encoding/shape.js';
 import { AttestaryError, OptionError } from '../../problem/error.js';
 import { quote } from '../../problem/quote.js';
 import { type Action, draft } from './draft.js';
@@ -32,14 +33,14 @@ export interface RecorderOptions extends SigningKey {
   agentWorkloadId?: string;
   /** Default: a new UUID for this recorder. */
   sessionId?: string;
-  /** Where the chain stands: its head, its last record, or that record's Evidence Receipt. */
-  after?: AnchorInput;
+  /** Where the chain stands: its head, its last record in either form, or that record's Evidence Receipt. */
+  after?: AnchorInput | Uint8Array;
   /** `'cose'` gives each record as COSE_Sign1 bytes. Default `'json'`. */
   format?: 'json' | 'cose';
   /** `'digest'` is for a `sign` that takes its data as the digest. Verifiers of the JSON form then need it too. */
   signatureInput?: SignatureInput;
-  /** The clock, in epoch milliseconds. */
-  now?: () => number;
+  /** A fixed time, or a clock: a Date or epoch milliseconds. */
+  now?: Date | number | (() => Date | number);
 }
 
 /** Writes one agent's chain. Calls take their places in the order in which they were made. */
@@ -66,7 +67,7 @@ const recorderOptions = closedObject({
   after: anything,
   format: optional(oneOf('json', 'cose')),
   signatureInput: optional(oneOf('message', 'digest')),
-  now: optional(callable()),
+  now: optional(either('a Date, epoch milliseconds or a function that gives one', instant, callable())),
 });
 
 /**
@@ -212,13 +213,14 @@ class ChainWriter {
   }
 
   #now(): number {
-    return expectOption(uint, (this.options.now ?? Date.now)(), 'now');
+    const { now = Date.now } = this.options;
+    return Math.floor(Number(expectOption(instant, typeof now === 'function' ? now() : now, 'now')));
   }
 }
 
 function startOf({ after, agentId }: RecorderOptions): ChainHead {
   if (after === undefined) return GENESIS;
-  const start = readAnchor(after, 'after');
+  const start = after instanceof Uint8Array ? parseOption('after', () => readEntry(after)) : readAnchor(after, 'after');
   if ((start.agentId ?? agentId) === agentId) return start;
   throw new OptionError(`Option after is of the agent ${quote(start.agentId)}; expected ${quote(agentId)}.`);
 }
