@@ -100,6 +100,16 @@ describe('evidence about the agent', () => {
     expect(await moves([credential('SecurityAudit', {}, { credentialSubject })])).toEqual({ safety: -25 });
   });
 
+  it("counts only this agent's chain of several", async () => {
+    const { facts } = await check([[...chainOf(NAME), ...makeChain(5, { members: { agent_id: OTHER } })]]);
+    expect(facts.filter(({ type }) => type === 'air-chain')).toMatchObject([{ count: 2 }]);
+  });
+
+  it('dates a statement no later than now', async () => {
+    const { facts } = await check([chainOf(NAME, { action_timestamp_ms: NOW + 9e9 })]);
+    expect(Date.parse(facts.at(-1).observedAt)).toBe(NOW);
+  });
+
   it('turns reviews and endorsements into facts', async () => {
     const { facts } = await check([
       credential('UserReview', { rating: 4, reviewerGrade: 'PREMIUM' }),
@@ -113,6 +123,7 @@ describe('evidence about the agent', () => {
 describe('evidence that does not count', () => {
   const stranger = testIssuer({ issuer: 'https://stranger.example', type: 'security_posture' });
   const self = credentialIssuer({ did: `did:web:${HOST}` });
+  const alias = credentialIssuer();
   const audit = { type: ['VerifiableCredential', 'SecurityAudit'] };
   const signing = { cryptosuite: 'eddsa-jcs-2022', created: new Date(NOW).toISOString() };
   const withDocuments = ({ documents }) => ({ documents: { ...options.documents, ...documents } });
@@ -136,6 +147,7 @@ describe('evidence that does not count', () => {
     ['evidence_ignored', credential('Birthday')],
     ['evidence_ignored', credential('SecurityAudit', { status: 'pending' })],
     ['evidence_ignored', self.issue(audit, signing), { ...withDocuments(self), credentialIssuers: [self.did] }],
+    ['evidence_ignored', alias.issue(audit, signing), { subject: [NAME, alias.did], credentialIssuers: [alias.did] }],
     ['issuer_untrusted', self.issue(audit, signing), withDocuments(self)],
     [
       'issuer_untrusted',

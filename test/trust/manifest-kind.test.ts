@@ -6,7 +6,7 @@ import { DAY, fact, HOST, minimalManifest, NAME, NOW, PROFILE_FACTS, testWorld, 
 import { codes } from '../support/problems.js';
 import { describeVectors, vectorBytes, vectorText } from '../support/vectors.js';
 
-const { log, input, options } = testWorld();
+const { log, input, options, bundle } = testWorld();
 const check = (changes = {}, more = {}) => verify({ ...input(), ...changes }, { ...options, ...more });
 const entryOf = (event, token) => log.entry(log.seal(event), token);
 const level = (members) => ({ manifest: minimalManifest({ attestationLevel: { certificateType: 'DV', ...members } }) });
@@ -42,7 +42,14 @@ describe('the seal', () => {
       agentHost: HOST,
       agentId: uuidOf(NAME).toUpperCase(),
     });
-    for (const changes of [stated, named, { logEntry: { receipt: log.receipt(0) } }, { logEntry: log.badge(0) }]) {
+    const bytes = { manifest: Buffer.from(JSON.stringify(minimalManifest())) };
+    for (const changes of [
+      stated,
+      named,
+      bytes,
+      { logEntry: { receipt: log.receipt(0) } },
+      { logEntry: log.badge(0) },
+    ]) {
       expect((await check(changes)).errors).toEqual([]);
     }
   });
@@ -101,11 +108,13 @@ describe('the seal', () => {
       { ...entry(), checkpoint: undefined },
       entry({ data: '3 0 1 00' }),
       entry({ dnssecVerified: false }),
+      entry({ name: '_443._tcp.other.example' }),
     ];
     const results = await Promise.all(entries.map((logEntry) => check({ logEntry })));
     expect(results.map(({ evaluation }) => evaluation.verificationTier)).toEqual([
       'GOLD',
       'SILVER',
+      'BRONZE',
       'BRONZE',
       'BRONZE',
     ]);
@@ -160,6 +169,46 @@ describe('revocation', () => {
       'expired',
       'profile_insufficient',
     ]);
+  });
+});
+
+describe('time and further entries', () => {
+  const typesOf = ({ facts }) => facts.map(({ type }) => type);
+
+  it('refuses a registration that has run out, unless something shows a renewal', async () => {
+    const { statusToken, ...logEntry } = entryOf({ time: NOW - 400 * DAY });
+    const renewal = { ...entryOf({ eventType: 'AGENT_RENEWED' }), statusToken: undefined };
+    expect(codes((await check({ logEntry })).errors)).toEqual(['expired']);
+    expect((await check({ logEntry: { ...logEntry, statusToken } })).errors).toEqual([]);
+    expect((await check({ logEntry, evidence: [renewal] })).errors).toEqual([]);
+  });
+
+  it('takes no credit from an event of the future, and no registration from a warning', async () => {
+    expect((await check({ logEntry: entryOf({ time: NOW + DAY }) })).facts).toEqual([]);
+    expect(typesOf(await check({ logEntry: entryOf({ eventType: 'INTEGRITY_WARNING' }) }))).not.toContain(
+      'registration',
+    );
+  });
+
+  it.each([
+    ['another registration of the name', { ansId: uuidOf('other'), serverCertType: 'X509-EV-SERVER' }],
+    [
+      'an earlier revocation on another host',
+      { host: 'other.example', eventType: 'AGENT_REVOKED', time: NOW - 300 * DAY },
+    ],
+  ])('takes nothing from %s', async (_name, event) => {
+    expect((await check({ evidence: [entryOf(event)] })).facts).toEqual((await check()).facts);
+  });
+
+  it('gives no evaluation when the call was aborted on the way', async () => {
+    const controller = new AbortController();
+    const fetch = async () => {
+      controller.abort();
+      return new Response('{}');
+    };
+    const evidence = [bundle('wallet_state', { pass: false })];
+    const result = await check({ evidence }, { offline: false, documents: {}, fetch, signal: controller.signal });
+    expect([codes(result.errors), result.evaluation]).toEqual([['aborted'], undefined]);
   });
 });
 

@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { sha256 } from '../../src/crypto/hash.js';
 import { credentialIssuer, statusEntry, statusList } from '../support/credential.js';
+import { fingerprint } from '../support/log.js';
 import { daysAgo, fact, HOST, NAME, NOW } from '../support/manifest.js';
 import { codes } from '../support/problems.js';
 import {
@@ -171,6 +172,11 @@ describe('a delegation', () => {
   it.each([
     ['delegation_mismatch', { delegate: { providerId: 'PID-2' } }],
     ['delegation_mismatch', { scope: { fqdnPattern: 'other.example.com' } }],
+    [
+      'delegation_mismatch',
+      { scope: { fqdnPattern: HOST, protocols: ['A2A'] } },
+      { event: { ...registered(), attestations: { metadataHashes: { MCP: fingerprint('card') } } } },
+    ],
     ['lei_invalid', {}, {}, lapsed],
     ['evidence_ignored', {}, { logEntry: undefined }],
   ])('earns nothing for %s, case %#', async (code, claims, agent = {}, more = {}) => {

@@ -3,6 +3,7 @@ import { isObject, parseJson } from '../../../encoding/json.js';
 import { copyJson } from '../../../encoding/json-copy.js';
 import type { Limits } from '../../../encoding/limits.js';
 import { formatPath } from '../../../encoding/shape.js';
+import { decodeText } from '../../../encoding/text.js';
 import { refuse } from '../../../problem/error.js';
 import { readManifest, type TrustManifest } from '../../../trust/manifest.js';
 import { documentOf, type ObjectInput } from '../../input.js';
@@ -37,7 +38,8 @@ export function readParts(input: ObjectInput, limits: Limits): Parts {
     evidence: listOf(evidence, 'evidence', limits.maxEntries),
     certificates: listOf(certificates, 'certificates', MAX_CHAINS),
   };
-  const document = typeof manifest === 'string' ? parseJson(manifest.trim(), limits) : copyJson(manifest, limits);
+  const given = manifest instanceof Uint8Array ? decodeText(manifest) : manifest;
+  const document = typeof given === 'string' ? parseJson(given.trim(), limits) : copyJson(given, limits);
   return { manifest: readManifest(document, 'manifest'), root: 'manifest', logEntry: logEntry ?? undefined, ...lists };
 }
 

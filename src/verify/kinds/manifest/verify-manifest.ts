@@ -13,7 +13,7 @@ import { findReviewers } from './facts/reviewers.js';
 import type { ManifestContext, ManifestResult } from './kind.js';
 import { piecesOf, readParts } from './parts.js';
 import { checkFunds, checkPrincipal } from './proofs.js';
-import { checkSeal } from './seal.js';
+import { checkSeal, type Seal } from './seal.js';
 import { readTrustOptions } from './trust-options.js';
 
 export async function verifyManifest(input: ObjectInput, context: ManifestContext): Promise<ManifestResult> {
@@ -46,7 +46,7 @@ export async function verifyManifest(input: ObjectInput, context: ManifestContex
   const warnings = [...subjectPolicy.warnings, ...found.warnings];
   const errors = [
     ...seal.errors,
-    ...checkStanding(dossierOf(facts), seal.errors),
+    ...checkStanding(dossierOf(facts), seal),
     ...subjectPolicy.errors,
     ...checkProfile(report, minimumProfile, warnings),
   ];
@@ -54,13 +54,16 @@ export async function verifyManifest(input: ObjectInput, context: ManifestContex
 }
 
 /** The end of a registration counts wherever it comes from, since the entry that seals the manifest outlives it. */
-function checkStanding(dossier: Dossier, reported: readonly Problem[]): Problem[] {
-  const unreported = (found: Problem) => (reported.some(({ code }) => code === found.code) ? [] : [found]);
+function checkStanding(dossier: Dossier, { errors, warnings }: Seal): Problem[] {
+  const unreported = (found: Problem) => (errors.some(({ code }) => code === found.code) ? [] : [found]);
   if (dossier.revocations().length > 0) {
     return unreported(problem('revoked', 'The agent has been revoked since it was registered. Do not connect.'));
   }
-  if (!dossier.state('status').some(({ status }) => status === 'EXPIRED')) return [];
-  return unreported(problem('expired', "The agent's registration has expired. It must be renewed."));
+  const statuses = dossier.state('status').map(({ status }) => status);
+  const isRenewed = statuses.length > 0 || dossier.state('certificate').length > 0;
+  const hasLapsed = !isRenewed && warnings.some(({ code }) => code === 'registration_lapsed');
+  if (!hasLapsed && !statuses.includes('EXPIRED')) return [];
+  return unreported(problem('expired', "The agent's registration has run out. Pass a renewal, or a current status."));
 }
 
 function checkProfile(report: TrustReport, minimum: Profile | undefined, warnings: readonly Problem[]): Problem[] {
