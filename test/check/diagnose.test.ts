@@ -191,6 +191,15 @@ describe('a chain', () => {
     expect(await outline([rotation, after])).toBe('refused double_hashing');
   });
 
+  it('is not blamed for a right hash once the work has run out', async () => {
+    const huge = { input_summary: 'x'.repeat(3_900_000) };
+    const records = [record({ members: huge, hashContent: () => sha256('another') })];
+    while (records.length < 10)
+      records.push(record({ after: records.at(-1), members: huge, hashContent: () => sha256('a') }));
+    const { findings } = await check(records);
+    expect(findings.map(({ message }) => message.split(' ')[0])).toEqual(['content_hash']);
+  });
+
   it('gets no slip for a missing record, or for a time that a custodian filled in', async () => {
     expect(await outline([start, record({ after: middle })])).toBe('refused');
     expect(await outline({ ...start, written_timestamp_ms: NOW })).toBe('ok');

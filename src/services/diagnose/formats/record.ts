@@ -52,8 +52,12 @@ export function examineRecord(
   if (!content || !previous || !chain || !matches(uint, time) || typeof agentId !== 'string') return [];
   const { search } = examination;
   const link = search.hash(chain, linkReadings({ content, previous, time, agentId }));
+  // A search that was cut short shows nothing, unless the verifier found this hash wrong.
   const refusal = (outcome: Outcome, name: string): Finding[] =>
-    findingsOf(outcome, { name, isRefused: errors.length > 0 });
+    findingsOf(outcome, {
+      name,
+      isRefused: errors.some(({ code }) => outcome !== 'cut' || code === `${name}_mismatch`),
+    });
   return [
     ...lintPrefixes(stated),
     ...refusal(search.hash(content, contentReadings(record)), 'content_hash'),

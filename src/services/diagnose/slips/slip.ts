@@ -16,7 +16,7 @@ const SLIPS = {
   trailing_newline: 'covers a newline after the JSON. Leave it out.',
   keys_sorted: 'covers the keys in sorted order, and they are sent in another. Send them in the order that you sign.',
   keys_unsorted: 'covers the keys in the order of insertion. Sort them at every level (RFC 8785).',
-  keys_reordered: 'covers the keys in another order than they are sent in. Sort them before signing, or sign a JWS.',
+  keys_reordered: 'covers the keys in another order than they are sent in. Sign and send them sorted, or use a JWS.',
   nulls_dropped: 'was made without the members that are null. Cover exactly what you send.',
   fields_added: 'does not cover every member that is sent. Add nothing afterwards.',
   unsigned_fields_included: 'also covers members that the format leaves unsigned. Leave them out.',
