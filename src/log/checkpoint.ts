@@ -2,6 +2,7 @@
 import { toP1363 } from '../crypto/ecdsa.js';
 import { isHash } from '../crypto/merkle.js';
 import { fromAnyBase64, fromBase64, toBase64, toHex } from '../encoding/base-n.js';
+import { isObject } from '../encoding/json.js';
 import { arrayOf, expectShape, nonEmptyString, object, optional, string, uint } from '../encoding/shape.js';
 import { formatTime } from '../encoding/time.js';
 import { readTimeClaim } from '../encoding/validity.js';
@@ -51,6 +52,12 @@ export async function verifyCheckpoint(given: unknown, trust: LogTrust): Promise
   return (
     checkpoint ?? refuse('signature_invalid', 'No signature of the checkpoint matches: it was changed after signing.')
   );
+}
+
+/** From a page of a log's checkpoint history, the one to verify: that of `treeSize` if it is there. */
+export function pickCheckpoint(given: unknown, treeSize: number | undefined): unknown {
+  if (!isObject(given) || !Array.isArray(given.checkpoints)) return given;
+  return given.checkpoints.find((item) => isObject(item) && item.logSize === treeSize) ?? given.checkpoints[0];
 }
 
 /** A tree's size and root as a compact JWS: a note's second signature, or a badge's `rootSignature`. */

@@ -120,6 +120,17 @@ describe('a checkpoint', () => {
     expect(await check(entry({ checkpoint }))).toMatchObject({ valid: true, included: true });
   });
 
+  it('is picked from a page of history, whose sizes only select', async () => {
+    const view = (logSize, size = logSize) => {
+      const [text, lines] = log.checkpoint({ size }).split('\n\n');
+      return { logSize, checkpointText: `${text}\n`, signatures: [{ rawSignature: lines.split(/\s/)[2] }] };
+    };
+    const withPage = (...checkpoints) => check(entry({ checkpoint: { checkpoints } }));
+    expect(await withPage(view(3), view(5), view(4))).toMatchObject({ valid: true, included: true });
+    expect(await withPage(view(5, 4))).toMatchObject({ valid: true, included: false });
+    expect(codes((await withPage()).errors)).toEqual(['malformed']);
+  });
+
   it('shows nothing when it is of another tree', async () => {
     const result = await check(entry({ checkpoint: log.checkpoint({ size: 2 }) }));
     expect([result.valid, result.included, result.checkpoint]).toEqual([true, false, undefined]);
@@ -170,6 +181,12 @@ describe('the same log', () => {
     const line = `— test ${Buffer.concat([log.kid, Buffer.from(unnamed)]).toString('base64')}\n`;
     const input = { badge: log.badge(0), checkpoint: renamed + line };
     await expectRefusal(input, 'signature_invalid', 'checkpoint', { logs: [{ keys: log.pem }] });
+  });
+
+  it("is the origin of a badge's rootSignature", async () => {
+    const badge = log.badge(0);
+    badge.merkleProof.rootSignature = log.treeHead({ origin: 'test.example.com' });
+    await expectRefusal(badge, 'log_mismatch', 'merkleProof.rootSignature');
   });
 
   it('may use any of its keys, in any form', async () => {

@@ -53,6 +53,7 @@ describeVectors('captures of ANS logs', () => {
     ['a note', () => vectorText('ans/ref-checkpoint.txt')],
     ['a file', () => vectorBytes('ans/ref-checkpoint.txt')],
     ['its JSON view', () => vectorJson('ans/ref-checkpoint-history.json').checkpoints[0]],
+    ['a page of its history', () => vectorJson('ans/ref-checkpoint-history.json')],
     ['its DER line alone', () => vectorText('ans/ref-checkpoint.txt').split('\n').slice(0, 5).join('\n')],
   ])('shows inclusion in the reference log by %s', async (_, checkpoint) => {
     const result = await verify({ ...parts('ref-v1'), checkpoint: checkpoint() }, reference());

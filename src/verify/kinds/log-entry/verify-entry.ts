@@ -2,7 +2,7 @@ import { isObject } from '../../../encoding/json.js';
 import { checkSubject } from '../../../encoding/subject.js';
 import { foldCase } from '../../../log/ans-name.js';
 import { leafOf, verifyBadge } from '../../../log/badge.js';
-import { verifyCheckpoint, verifyTreeHead } from '../../../log/checkpoint.js';
+import { pickCheckpoint, verifyCheckpoint, verifyTreeHead } from '../../../log/checkpoint.js';
 import { isIdentityEvent, readSealedEvent, withoutAbsent } from '../../../log/event.js';
 import { isIncluded, type SignedEntry } from '../../../log/proof.js';
 import { verifyReceipt } from '../../../log/receipt.js';
@@ -31,7 +31,7 @@ export async function verifyEntry(input: Input, context: Context<LogEntrySetting
   const sealed = readAgentEvent(entry);
   const sameLog = narrowTo(signer, anyLog);
   const token = await verifyToken(parts, sealed, sameLog);
-  const checkpoints = await verifyCheckpoints(parts, sameLog);
+  const checkpoints = await verifyCheckpoints(parts, placement?.treeSize, sameLog);
   const [checkpoint] = checkpoints.filter((found) => placement && isIncluded(placement, found));
   checkEntrySubject(entry, sealed, settings.subject);
   const standing = judgeStanding({ event, sealed, token, unsignedStatus: parts.badge?.status }, clock);
@@ -78,9 +78,14 @@ async function verifyToken(
   });
 }
 
-async function verifyCheckpoints({ checkpoint, badge }: Parts, trust: LogTrust): Promise<Checkpoint[]> {
+async function verifyCheckpoints(
+  { checkpoint, badge }: Parts,
+  size: number | undefined,
+  trust: LogTrust,
+): Promise<Checkpoint[]> {
   const found: Checkpoint[] = [];
-  if (checkpoint !== undefined) found.push(await inCompanion('checkpoint', () => verifyCheckpoint(checkpoint, trust)));
+  if (checkpoint !== undefined)
+    found.push(await inCompanion('checkpoint', () => verifyCheckpoint(pickCheckpoint(checkpoint, size), trust)));
   const token = isObject(badge?.merkleProof) ? badge.merkleProof.rootSignature : undefined;
   if (typeof token === 'string' && token !== '') {
     found.push(await inCompanion('merkleProof.rootSignature', () => verifyTreeHead(token, trust)));
