@@ -40,6 +40,16 @@ describe.each(['all', 'last'])('with signatures: %s', (signatures) => {
 
   it.each([
     ['an edit', chain.with(6, { ...chain[6], jurisdiction: 'FR' }), ['content_hash_mismatch@6']],
+    [
+      'an edit beside a filled-in time',
+      chain.with(6, { ...chain[6], jurisdiction: 'FR', written_timestamp_ms: START }),
+      ['content_hash_mismatch@6'],
+    ],
+    [
+      'a hash with spare bits set',
+      chain.with(0, withEnvelope(chain[0], { prev_chain_hash: `${'A'.repeat(42)}B` })),
+      ['schema_invalid@0'],
+    ],
     ['an edited agent', chain.with(6, { ...chain[6], agent_id: 'other' }), ['content_hash_mismatch@6']],
     ['an edited first record', chain.with(0, { ...chain[0], trace_id: 'x' }), ['content_hash_mismatch@0']],
     ['a record that is not one', chain.with(6, null), ['malformed@6']],
@@ -60,6 +70,11 @@ describe.each(['all', 'last'])('with signatures: %s', (signatures) => {
       ['signature_invalid@6'],
     ],
     ['a forged end', [...chain, nextRecord(chain[11], {}, { signer: stranger })], ['signature_invalid@12']],
+    [
+      'a forged fork, which is not held against the signer',
+      [...chain, nextRecord(chain[4], { trace_id: 'x' }, { signer: stranger })],
+      ['signature_invalid@12'],
+    ],
     ['a removal', chain.toSpliced(6, 2), gapAt(6)],
     ['a missing start', chain.slice(1), gapAt(0)],
     ['a swap', chain.with(6, chain[7]).with(7, chain[6]), gapAt(6)],
@@ -98,6 +113,17 @@ describe.each(['all', 'last'])('with signatures: %s', (signatures) => {
     expect(chains).toEqual([
       { agentId: 'agent-1', count: 11, head: headOf(chain[11]), intact: false, identityLevel: 0 },
     ]);
+  });
+
+  it.each([
+    ['an unreadable record inside it', chain.with(6, null)],
+    ['a changed last record', chain.with(11, { ...chain[11], trace_id: 'x' })],
+  ])('does not call a chain intact with %s', async (_name, records) => {
+    expect((await run(records)).chains).toMatchObject([{ intact: false, identityLevel: 0 }]);
+  });
+
+  it('refuses an unsigned addition to a repeat', async () => {
+    expect(await errorsOf([...chain, withEnvelope(chain[3], { note: 'paid' })])).toEqual(['schema_invalid@12']);
   });
 
   it('gives no head for records that nobody trusted signed', async () => {
@@ -177,6 +203,14 @@ describe('signatures: last', () => {
     const damaged = chain.with(0, withEnvelope(chain[0], { signature: chain[1].integrity.signature }));
     expect((await verify(damaged, { keys, signatures: 'last' })).valid).toBe(true);
     expect(located((await verify(damaged, { keys })).errors)).toEqual(['signature_invalid@0']);
+  });
+
+  it('refuses a rewritten run at its end, and says how to find its start', async () => {
+    const rewritten = [...chain.slice(0, 4), ...makeChain(3, { after: chain[3], signer: stranger })];
+    expect((await verify(rewritten, { keys, signatures: 'last' })).errors).toMatchObject([
+      { code: 'signature_invalid', index: 6, message: expect.stringContaining("signatures: 'all'") },
+    ]);
+    expect((await verify(rewritten, { keys })).errors[0].index).toBe(4);
   });
 
   it("does not let one key vouch for another's records", async () => {

@@ -35,6 +35,13 @@ describe('the COSE form', () => {
     expect(located((await verify([await withHeader(...change), records[1]], { keys })).errors)).toEqual([`${code}@0`]);
   });
 
+  it('refuses a second envelope in the payload', async () => {
+    const { protectedHeader, payload } = parseSign1(records[0]);
+    const doubled = Buffer.from(JSON.stringify({ ...JSON.parse(payload), integrity: {} }));
+    const record = await writeSign1({ algorithm: 'ES256', protectedHeader, payload: doubled }, () => Buffer.alloc(64));
+    expect(located((await verify(record, { keys })).errors)).toEqual(['malformed@0']);
+  });
+
   it('has every signature checked, since the chain does not cover its header', async () => {
     const changed = Buffer.from(records[0]);
     changed[changed.length - 1] ^= 1;

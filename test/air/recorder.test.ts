@@ -44,6 +44,10 @@ describe('record', () => {
     expect((await recorderWith({ now }).record(action)).action_timestamp_ms).toBe(START);
   });
 
+  it('names the raw value that cannot be hashed', async () => {
+    await expect(recordOf({ outcome: new Error('declined') })).rejects.toThrow(/outcome_hash .* its message/);
+  });
+
   it('resumes from a COSE record', async () => {
     const first = await recorderWith({ format: 'cose' }).record(action);
     expect(await errorsOf([first, await recorderWith({ format: 'cose', after: first }).record(action)])).toEqual([]);

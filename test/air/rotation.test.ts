@@ -43,6 +43,12 @@ describe.each(['all', 'last'])('key rotation, with signatures: %s', (signatures)
     ['refuses a key of another curve', rotate(rotationTo(keyPair('EdDSA'))), {}, ['key_rotation_invalid@6']],
     ['refuses a published private key', rotate(withRef(privateJwk)), {}, ['key_rotation_invalid@6']],
     ['refuses two keys', rotate(withRef(second.pem, keyPair().pem)), {}, ['key_rotation_invalid@6']],
+    [
+      'takes no key that is named as an old one',
+      then(rotate({ ...withRef(), external_refs: [{ ref_type: 'revoked_key', ref_value: second.pem }] }), second),
+      {},
+      ['key_not_found@7'],
+    ],
     ['takes no key from a forged rotation', then(forged, second), {}, ['signature_invalid@6', 'key_not_found@7']],
     [
       'takes no key from another action',

@@ -103,7 +103,6 @@ export class AgentChain {
     const extendsRun = record.keyId === this.#unchecked?.keyId && this.#order?.isNext(record);
     if (!extendsRun) this.settle();
     if (!this.#canWait(record) && !this.#isSigned(record)) {
-      this.settle();
       this.shared.refused++;
       return;
     }
@@ -181,8 +180,14 @@ export class AgentChain {
     const { keys, keyId } = record;
     if (record.signer === undefined) record.signer = findSigner(record, keys, this.shared.reading) ?? null;
     if (keys.length === 0) this.#refuseKey(this.keys.missing(keyId), record);
-    else if (!record.signer) this.#breach(badSignature(record, keys, this.shared.reading), record);
+    else if (!record.signer) this.#breach(this.#badSignature(record), record);
     return record.signer;
+  }
+
+  #badSignature(record: Candidate): Problem {
+    const found = badSignature(record, record.keys, this.shared.reading);
+    if (this.shared.checksAll || record.coseSigningInput) return found;
+    return { ...found, message: `${found.message} The fault may begin earlier: signatures: 'all' finds where.` };
   }
 
   /** A run of records under a key that cannot be used is one fault. */

@@ -21,7 +21,7 @@ import {
   shapeProblems,
 } from '../../encoding/shape.js';
 import { exceedsBytes } from '../../encoding/text.js';
-import { AttestaryError, refuse } from '../../problem/error.js';
+import { AttestaryError, attempt, refuse } from '../../problem/error.js';
 import { quote } from '../../problem/quote.js';
 
 /** A tool call, with its raw input and output or with their hashes. `timestamp_ms` defaults to the action's. */
@@ -134,10 +134,17 @@ function hashToolCall({ input, output, ...call }: Record<string, unknown>, actio
 
 /** With neither a raw value nor a hash, as from a tool that returns nothing, it is the hash of no bytes. */
 function hashOf(raw: unknown, stated: unknown, name: string): unknown {
-  if (stated === undefined || stated === null) return hashValue(raw === undefined ? '' : raw);
+  if (stated === undefined || stated === null) return hashRaw(raw === undefined ? '' : raw, name);
   const hash = readHash(stated) ?? stated;
-  if (raw === undefined || hash === hashValue(raw)) return hash;
+  if (raw === undefined || hash === hashRaw(raw, name)) return hash;
   return refuse('schema_invalid', `${name} is not the hash of the raw value beside it. Give one of the two.`, name);
+}
+
+function hashRaw(raw: unknown, name: string): string {
+  const advice = 'Give text, bytes or plain JSON data: for an Error, its message.';
+  return (
+    attempt(() => hashValue(raw)) ?? refuse('malformed', `The value for ${name} cannot be hashed. ${advice}`, name)
+  );
 }
 
 function readRedactions(given: unknown): Redaction[] {
