@@ -7,6 +7,8 @@ export function isLastingNews(fact: Fact): boolean {
     case 'revocation':
     case 'integrity-warning':
       return true;
+    case 'status':
+      return fact.status === 'EXPIRED' || fact.status === 'DEPRECATED';
     case 'assessment':
       return fact.value < 0;
     case 'review':

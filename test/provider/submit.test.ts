@@ -163,6 +163,15 @@ describe('a later submission', () => {
     expect((await subjectOf(other)).recommendedProfile).toBe('UNTRUSTED');
   });
 
+  it('cannot drop a status of EXPIRED by leaving the token out, and ends it with a newer token', async () => {
+    const { index, input, log } = offlineWorld();
+    const profileAfter = async (logEntry) =>
+      (await index.submit({ ...input(), logEntry })) && (await subjectOf(index)).recommendedProfile;
+    expect(await profileAfter(log.entry(0, { status: 'EXPIRED', now: NOW - MINUTE }))).toBe('UNTRUSTED');
+    expect(await profileAfter({ receipt: log.receipt(0) })).toBe('UNTRUSTED');
+    expect(await profileAfter(log.entry(0))).toBe('READ_ONLY');
+  });
+
   it('keeps the revocation in a submission that is refused', async () => {
     const { index, input, log } = offlineWorld();
     await index.submit(input());

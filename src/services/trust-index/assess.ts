@@ -37,7 +37,7 @@ interface Basis {
 
 export async function assess(holdings: Holdings, workings: Workings, posture?: PostureCache): Promise<Assessment> {
   const { settings, engine, reputation, store } = workings;
-  const { name, record } = holdings;
+  const { name, record, proof } = holdings;
   const now = settings.now();
   const verifier = { ...withoutPolicies(settings.verifier), now, facts: settings.verifier.facts ?? [] };
   const call = engine.context(verifier);
@@ -49,7 +49,7 @@ export async function assess(holdings: Holdings, workings: Workings, posture?: P
   const [result, view, proved] = await Promise.all([
     examineManifest(input, { ...verifier, subject, facts: held, verifiedEntry: entry }, workings),
     look(sealed, call, posture),
-    record.proof?.registration === sealed.agentId ? proofFacts(record.proof, sealed.ansName, call, store) : [],
+    proof?.registration === sealed.agentId ? proofFacts(proof, sealed.ansName, call, store) : [],
   ]);
   if (!result.facts) throw new AttestaryError(result.errors);
 

@@ -9,7 +9,7 @@ import type { Assessment } from './assess.js';
 import { Assessments } from './assessments.js';
 import { type ChallengeFailure, sendChallenge } from './challenge/send.js';
 import { type AgentId, readAgentId, type Workings } from './holdings.js';
-import { updateRecord } from './records.js';
+import { keepProof } from './records.js';
 import type { EvaluationRequest } from './request.js';
 import type { Revision } from './revision.js';
 
@@ -68,9 +68,7 @@ export class Evaluator {
     const { settings, engine, store } = this.#workings;
     const proof = await sendChallenge(agent, settings, engine);
     if (typeof proof === 'string') return proof;
-    await updateRecord(store, name, (record) =>
-      proof.verifiedAt < (record.proof?.verifiedAt ?? 0) ? record : { ...record, proof },
-    );
+    await keepProof(store, name, proof);
     return undefined;
   }
 

@@ -13,7 +13,7 @@ import type { LogEntryResult } from '../../verify/kinds/log-entry/kind.js';
 import type { FollowedAgent, LogFollower, LogState } from '../log-follower/follower.js';
 import { flagFacts, historyFacts, hostFacts, isRecent } from './followed.js';
 import type { IndexSettings } from './options.js';
-import { type AgentRecord, EMPTY_RECORD, idKey, keptFacts, recordKey } from './records.js';
+import { type AgentRecord, EMPTY_RECORD, type FreshProof, idKey, keptFacts, proofKey, recordKey } from './records.js';
 import type { ReputationLedger } from './reputation/ledger.js';
 
 /** What the parts of an index share. */
@@ -28,6 +28,7 @@ export interface Workings {
 export interface Holdings {
   name: string;
   record: AgentRecord;
+  proof?: FreshProof;
   /** Every crawled registration of the host, the oldest first. */
   ofHost: FollowedAgent[];
   /** The latest of them that has this name. */
@@ -60,8 +61,9 @@ export async function nameOfUuid(uuid: string, { follower, store }: Workings): P
 
 export async function loadHoldings(name: string, workings: Workings): Promise<Holdings> {
   const { store, follower, reputation, settings } = workings;
-  const [record = EMPTY_RECORD, ofHost, logs, reputationCount] = await Promise.all([
+  const [record = EMPTY_RECORD, proof, ofHost, logs, reputationCount] = await Promise.all([
     new Transaction(store).get<AgentRecord>(recordKey(name)),
+    new Transaction(store).get<FreshProof>(proofKey(name)),
     follower.versions(hostOf(name)),
     follower.logs(),
     reputation.count(),
@@ -70,9 +72,9 @@ export async function loadHoldings(name: string, workings: Workings): Promise<Ho
   // A crawl that found nothing new changes no evaluation, unless the one before it was long ago.
   const registrations = ofHost.map((agent) => ({ ...agent, log: isRecent(agent.log, settings.now()) }));
   const digest = sha256Base64url(
-    JSON.stringify([record, registrations, logs.map(({ flag }) => flag), reputationCount]),
+    JSON.stringify([record, proof, registrations, logs.map(({ flag }) => flag), reputationCount]),
   );
-  return { name, record, ofHost, crawled, logs, digest };
+  return { name, record, proof, ofHost, crawled, logs, digest };
 }
 
 /** What is held about the registration that an authentic entry is of. */

@@ -2,6 +2,7 @@
  * What is stored of an agent, beside what the crawl stores. Keys and values are a stored format.
  *
  *     trust-index/agent/<ANS name>   AgentRecord
+ *     trust-index/proof/<ANS name>   FreshProof; apart, since anyone can cause a write of it
  *     trust-index/id/<UUID>          the ANS name
  */
 import { canonicalize } from '../../encoding/jcs.js';
@@ -16,6 +17,7 @@ import { epochOf } from '../../trust/read-facts.js';
 import { principalKey } from '../../trust/reputation-entry.js';
 
 export const recordKey = (name: string): string => storeKey('trust-index', 'agent', name);
+export const proofKey = (name: string): string => storeKey('trust-index', 'proof', name);
 export const idKey = (uuid: string): string => storeKey('trust-index', 'id', uuid);
 
 /** Each costs a look-up in every evaluation. */
@@ -48,7 +50,6 @@ export interface FreshProof {
 
 export interface AgentRecord {
   submission?: Submission;
-  proof?: FreshProof;
   /** What counts even when a later submission leaves it out. */
   news: { registration: string; fact: Fact }[];
   /** Every principal that the agent has named or proved, so that dropping a binding sheds no reputation. */
@@ -63,6 +64,14 @@ export function updateRecord(store: Store, name: string, change: (record: AgentR
     const before = (await transaction.get<AgentRecord>(recordKey(name))) ?? EMPTY_RECORD;
     const after = change(before);
     if (after !== before) transaction.put(recordKey(name), after);
+  });
+}
+
+/** A later proof is never replaced by an earlier one. */
+export function keepProof(store: Store, name: string, proof: FreshProof): Promise<void> {
+  return transact(store, async (transaction) => {
+    const held = await transaction.get<FreshProof>(proofKey(name));
+    if (proof.verifiedAt >= (held?.verifiedAt ?? 0)) transaction.put(proofKey(name), proof);
   });
 }
 
@@ -93,7 +102,7 @@ export function remember(
     .filter((news) => !known.has(identityOf(news)) && known.add(identityOf(news)));
   const principals = [...new Set([...record.principals, ...found.principals])].slice(0, MAX_PRINCIPALS);
   if (added.length === 0 && principals.length === record.principals.length) return record;
-  return { ...record, news: [...record.news, ...added], principals };
+  return { ...record, news: [...record.news.filter(({ fact }) => isInForce(fact)), ...added], principals };
 }
 
 /** A name can be registered again. The revocation of an earlier registration is then news of the host (2.5). */
@@ -101,6 +110,6 @@ export function keptFacts({ news }: AgentRecord, current: { agentId: string; hos
   return news.flatMap(({ registration, fact }) => {
     if (registration === current.agentId) return fact;
     if (fact.type === 'revocation') return { ...fact, subject: current.host };
-    return fact.type === 'integrity-warning' ? [] : fact;
+    return fact.type === 'integrity-warning' || fact.type === 'status' ? [] : fact;
   });
 }

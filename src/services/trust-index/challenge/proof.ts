@@ -9,7 +9,7 @@ import type { Context } from '../../../verify/kind.js';
 import type { ManifestSettings } from '../../../verify/kinds/manifest/kind.js';
 import { checkSolvency, type SolvencyResult } from '../../../verify/solvency/check.js';
 import { readSolvencyPolicy, type SolvencyPolicy } from '../../../verify/solvency/policy.js';
-import { type FreshProof, updateRecord } from '../records.js';
+import { type FreshProof, keepProof } from '../records.js';
 
 const TRUSTS_NOTHING: SolvencyPolicy = { circuits: [], chains: new Map() };
 /** Section 4.3: a block is recent for about an hour. */
@@ -27,7 +27,8 @@ export async function proofFacts(proof: FreshProof, agent: string, call: Context
   const { answer, verifiedAt, isStale } = proof;
   if (isStale) return [];
   const [error] = (await checkAnswer(answer, agent, call)).errors;
-  if (error?.code === 'block_stale') await markStale(proof, agent, store);
+  // Or an outage of the chain would bring it back.
+  if (error?.code === 'block_stale') await keepProof(store, foldName(agent), { ...proof, isStale: true });
   if ((error && error.code !== 'chain_unavailable') || !matches(scored, answer)) return [];
   const { type: system, asset, minimumBalance, chainId } = answer;
   const base = { subject: agent, source: `challenge on chain ${chainId}`, observedAt: verifiedAt };
@@ -37,11 +38,4 @@ export async function proofFacts(proof: FreshProof, agent: string, call: Context
     { ...fact, expiresAt: verifiedAt + UNCHECKED_LIFE },
     { type: 'source-down', ...base },
   ];
-}
-
-/** Or an outage of the chain would bring it back. */
-function markStale({ verifiedAt }: FreshProof, agent: string, store: Store): Promise<void> {
-  return updateRecord(store, foldName(agent), (record) =>
-    record.proof?.verifiedAt === verifiedAt ? { ...record, proof: { ...record.proof, isStale: true } } : record,
-  );
 }
