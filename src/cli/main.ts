@@ -12,6 +12,7 @@ const COMMANDS = new Map<string, { summary: string; load(): Promise<Command> }>(
   ['check', { summary: 'say what an issuer must change in its output', load: () => import('./commands/check.js') }],
   ['keygen', { summary: 'make a signing key and its JWKS', load: () => import('./commands/keygen.js') }],
   ['sign', { summary: 'sign a bundle entry, evidence or an AIR record', load: () => import('./commands/sign.js') }],
+  ['conformance', { summary: 'test any verifier on the corpus', load: () => import('./commands/conformance.js') }],
 ]);
 
 const USAGE = `Usage: attestary COMMAND [flags]
