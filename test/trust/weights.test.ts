@@ -123,6 +123,15 @@ describe('weights', () => {
   });
 });
 
+it.each([
+  ['binding', { binding: 'BIOMETRIC_HASH', identifier: 'hash' }],
+  ['registration', { included: true }],
+  ['revocation', {}],
+])("takes no %s from the principal's facts", (type, members) => {
+  const own = [fact('binding', { binding: 'DID_WEB', identifier: 'did:web:owner.example' })];
+  expect(run([...own, fact(type, { ...members, subject: 'did:web:owner.example' })])).toEqual(run(own));
+});
+
 describe('negative reputation', () => {
   const entry = (members) =>
     fact('negative-reputation', { severity: 'critical', jurisdiction: 'global', hasEvidence: true, ...members });
