@@ -3,11 +3,11 @@ import { toMultibase58 } from '../crypto/multikey.js';
 import { createSignature } from '../crypto/signature.js';
 import type { JsonObject } from '../encoding/json.js';
 import { copyJson } from '../encoding/json-copy.js';
-import { AttestaryError, refuse } from '../problem/error.js';
+import { refuse } from '../problem/error.js';
 import { CONTEXT_V2, type Credential, formatDate } from './data-model.js';
 import { coveredDocument, readProofSet } from './proof-set.js';
 import { valuesOf } from './recognize.js';
-import { algorithmFor, type CanonicalizeRdf, Hasher, type Suite, unsignedPart } from './suites.js';
+import { algorithmFor, type CanonicalizeRdf, Hasher, type Suite } from './suites.js';
 
 const ED25519_2020_CONTEXT = 'https://w3id.org/security/suites/ed25519-2020/v1';
 const DATA_INTEGRITY_CONTEXT = 'https://w3id.org/security/data-integrity/v2';
@@ -45,10 +45,8 @@ export async function addProof(
     '@context': suite.form === 'jcs' ? document['@context'] : undefined,
   }) as JsonObject;
   const covered = coveredDocument(set, previousProof);
-  const { bytes, trimmed } = await new Hasher(canonicalizeRdf).signingInput(covered, options, suite, algorithm);
-  // To a signer, an empty array can mean "none" where a missing one means "all".
-  if (trimmed) throw new AttestaryError([unsignedPart(trimmed)]);
-  const proof = { ...options, proofValue: toMultibase58(createSignature(algorithm, key, bytes)) };
+  const data = await new Hasher(canonicalizeRdf).signingInput(covered, options, suite, algorithm);
+  const proof = { ...options, proofValue: toMultibase58(createSignature(algorithm, key, data)) };
   const signed = { ...document, proof: set.proofs.length > 0 ? [...set.proofs, proof] : proof };
   // Refuses a repeated id, or one proof too many, now rather than when someone verifies it.
   readProofSet(signed);

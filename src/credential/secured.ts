@@ -1,26 +1,15 @@
 /** A credential in either of its signed forms, and the check that its issuer signed it and that it is in date. */
 import { sha256 } from '../crypto/hash.js';
-import { equalJson } from '../encoding/jcs.js';
 import { isObject, type JsonValue, parseJson } from '../encoding/json.js';
 import type { Limits } from '../encoding/limits.js';
 import { checkValidity } from '../encoding/validity.js';
 import { verifyJwsSignature } from '../jose/verify-jws.js';
 import { refuse } from '../problem/error.js';
-import type { Problem } from '../problem/problem.js';
 import { quote } from '../problem/quote.js';
-import {
-  type Credential,
-  EVALUATION_TYPE,
-  issuerOf,
-  overlap,
-  periodOf,
-  readCredential,
-  subjectsOf,
-} from './data-model.js';
+import { type Credential, issuerOf, overlap, periodOf, readCredential, subjectsOf } from './data-model.js';
 import { controllerOf } from './did.js';
 import { readProofSet } from './proof-set.js';
-import { hasType, valuesOf } from './recognize.js';
-import { unsignedPart } from './suites.js';
+import { valuesOf } from './recognize.js';
 import { type CredentialToken, envelopedToken, readCredentialToken } from './token.js';
 import { type ProofTools, refuseUnsigned, type VerifiedProof, verifyProofs } from './verify-proofs.js';
 
@@ -31,7 +20,6 @@ export interface Secured {
 }
 
 export interface Issued {
-  /** As much of it as the issuer signed. */
   credential: Credential;
   issuer: string;
   subjects: string[];
@@ -39,7 +27,6 @@ export interface Issued {
   proofs: VerifiedProof[];
   /** The earliest end that the issuer signed, in the credential or on a signature. */
   until?: number;
-  warnings: Problem[];
 }
 
 /** A credential as a server sends it: JSON, or a bare token. */
@@ -70,28 +57,10 @@ export async function verifyIssued({ credential, token }: Secured, tools: ProofT
   }
 
   const proofs = await (token ? verifyToken(token, tools) : verifyProofs(credential, tools));
-  const own = proofs.filter(isIssuers);
-  const [signed, warnings] = signedPart(credential, own);
-  const { from, until } = overlap(periodOf(signed), ...own);
+  const { from, until } = overlap(periodOf(credential), ...proofs.filter(isIssuers));
   checkValidity(from, until, tools.clock);
-  const named = subjectsOf(signed);
-  const subjects = named.length > 0 ? named : valuesOf(token?.subject);
-  return { credential: signed, issuer, subjects, proofs, until, warnings };
-}
-
-/** Only the issuer's proofs count: a cosigner's can neither vouch for a member nor take one out. */
-function signedPart(credential: Credential, own: VerifiedProof[]): [Credential, Problem[]] {
-  const trimmed = own.every((proof) => proof.trimmed) && own[0]?.trimmed;
-  if (!trimmed) return [credential, []];
-  const signed = withRiskFactors({ ...trimmed.document, proof: credential.proof } as Credential);
-  return [signed, equalJson(signed, credential) ? [] : [unsignedPart(trimmed)]];
-}
-
-/** An evaluation must have `riskFactors`, so one whose RDF has none was signed with an empty array. */
-function withRiskFactors(credential: Credential): Credential {
-  const { credentialSubject: subject } = credential;
-  if (!hasType(credential, EVALUATION_TYPE) || !isObject(subject)) return credential;
-  return { ...credential, credentialSubject: { ...subject, riskFactors: subject.riskFactors ?? [] } };
+  const named = subjectsOf(credential);
+  return { credential, issuer, subjects: named.length > 0 ? named : valuesOf(token?.subject), proofs, until };
 }
 
 /** The token's signature and dates, and any proof that the credential inside it has as well. */

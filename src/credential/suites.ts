@@ -4,8 +4,7 @@ import { digest } from '../crypto/hash.js';
 import type { Key } from '../crypto/keys.js';
 import { canonicalize } from '../encoding/jcs.js';
 import type { JsonObject } from '../encoding/json.js';
-import { AttestaryError, refuse } from '../problem/error.js';
-import { type Problem, problem } from '../problem/problem.js';
+import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
 
 /** The suites that can sign and verify. `Ed25519Signature2020` is a proof type of its own, and deprecated. */
@@ -14,25 +13,8 @@ export type Cryptosuite =
 
 export type Hash = 'sha256' | 'sha384';
 
-/** A document less the nulls, empty arrays and 17th digits that RDF cannot hold. */
-export interface Trimmed {
-  document: JsonObject;
-  /** The names of the members that had them. */
-  members: string[];
-}
-
-export interface CanonicalRdf {
-  nQuads: string;
-  /** Absent when the N-Quads hold all of the document. */
-  trimmed?: Trimmed;
-}
-
-export type CanonicalizeRdf = (document: JsonObject, hash: Hash) => Promise<CanonicalRdf>;
-
-interface Hashed {
-  bytes: Buffer;
-  trimmed?: Trimmed;
-}
+/** A JSON-LD document as canonical N-Quads. It refuses a document whose JSON says more, or other, than they do. */
+export type CanonicalizeRdf = (document: JsonObject, hash: Hash) => Promise<string>;
 
 export interface Suite {
   name: Cryptosuite;
@@ -75,7 +57,7 @@ export function algorithmFor(suite: Suite, key: Key): Algorithm | undefined {
 /** The transformation and hashing of one suite. It remembers each document's digest, which a proof set shares. */
 export class Hasher {
   readonly #canonicalizeRdf: CanonicalizeRdf;
-  readonly #digests = new Map<string, Map<JsonObject, Hashed>>();
+  readonly #digests = new Map<string, Map<JsonObject, Buffer>>();
 
   constructor(canonicalizeRdf: CanonicalizeRdf) {
     this.#canonicalizeRdf = canonicalizeRdf;
@@ -87,28 +69,16 @@ export class Hasher {
     options: JsonObject,
     { form }: Suite,
     algorithm: Algorithm,
-  ): Promise<Hashed> {
+  ): Promise<Buffer> {
     const hash = algorithm === 'ES384' ? 'sha384' : 'sha256';
-    const known = this.#digests.get(form + hash) ?? new Map<JsonObject, Hashed>();
-    const hashed = known.get(document) ?? (await this.#digest(document, form, hash));
-    this.#digests.set(form + hash, known.set(document, hashed));
+    const known = this.#digests.get(form + hash) ?? new Map<JsonObject, Buffer>();
+    const documentDigest = known.get(document) ?? (await this.#digest(document, form, hash));
+    this.#digests.set(form + hash, known.set(document, documentDigest));
     const configuration = form === 'rdfc' ? { ...options, '@context': document['@context'] } : options;
-    const proof = await this.#digest(configuration, form, hash);
-    if (proof.trimmed) throw new AttestaryError([unsignedPart(proof.trimmed)]);
-    return { ...hashed, bytes: Buffer.concat([proof.bytes, hashed.bytes]) };
+    return Buffer.concat([await this.#digest(configuration, form, hash), documentDigest]);
   }
 
-  async #digest(document: JsonObject, form: Suite['form'], hash: Hash): Promise<Hashed> {
-    if (form === 'jcs') return { bytes: digest(hash, canonicalize(document)) };
-    const { nQuads, trimmed } = await this.#canonicalizeRdf(document, hash);
-    return { bytes: digest(hash, nQuads), trimmed };
+  async #digest(document: JsonObject, form: Suite['form'], hash: Hash): Promise<Buffer> {
+    return digest(hash, form === 'jcs' ? canonicalize(document) : await this.#canonicalizeRdf(document, hash));
   }
-}
-
-export function unsignedPart({ members }: Trimmed): Problem {
-  const names = members.slice(0, 3).map(quote).join(', ') + (members.length > 3 ? ' and others' : '');
-  return problem(
-    'data_unsigned',
-    `An RDFC proof does not cover the null, empty array or 17th digit in ${names}. Leave it out, or use a JCS suite.`,
-  );
 }

@@ -10,7 +10,7 @@ import { quote } from '../problem/quote.js';
 import { timeOf } from './data-model.js';
 import { coveredDocument, type Proof, type ProofSet, proofPath, readProofSet } from './proof-set.js';
 import { valuesOf } from './recognize.js';
-import { algorithmFor, type CanonicalizeRdf, Hasher, suiteOf, type Trimmed } from './suites.js';
+import { algorithmFor, type CanonicalizeRdf, Hasher, suiteOf } from './suites.js';
 
 /** What checking a signature needs from outside. */
 export interface ProofTools {
@@ -27,8 +27,6 @@ export interface VerifiedProof {
   until?: number;
   /** The digest of the canonical document, which no re-spelling of the JSON can change. */
   documentDigest: Uint8Array;
-  /** What it signed, when that is less than the whole document. */
-  trimmed?: Trimmed;
 }
 
 /** Data Integrity 1.0 section 4.5. There must be a proof, and every proof must verify. */
@@ -75,11 +73,11 @@ async function verifyOne(proof: Proof, set: ProofSet, hasher: Hasher, tools: Pro
   if (candidates.length === 1) checkSignatureForm(first.algorithm, signature);
 
   for (const { key, algorithm } of candidates) {
-    const { bytes, trimmed } = await hasher.signingInput(covered, options, suite, algorithm);
-    if (!(await tools.checkSignature(algorithm, key, bytes, signature))) continue;
+    const data = await hasher.signingInput(covered, options, suite, algorithm);
+    if (!(await tools.checkSignature(algorithm, key, data, signature))) continue;
     const until = timeOf(proof.expires);
     checkValidity(undefined, until, tools.clock);
-    return { verificationMethod, until, documentDigest: bytes.subarray(bytes.length / 2), trimmed };
+    return { verificationMethod, until, documentDigest: data.subarray(data.length / 2) };
   }
   return refuse(
     'signature_invalid',

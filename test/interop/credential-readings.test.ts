@@ -1,8 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { signCredential, verifyProof } from '../../src/exports/credential.js';
+import { verifyProof } from '../../src/exports/credential.js';
 import { verify } from '../../src/exports/index.js';
-import { verifyDelegation } from '../../src/verify/kinds/credential/verify-delegation.js';
-import { contextOf } from '../credential/support.js';
 import { AGENT, credentialIssuer } from '../support/credential.js';
 import { codes } from '../support/problems.js';
 import { CONTEXTS, peerIssuer, peerVerifier, UNDEFINED_TERMS, V2 } from './credential-peer.mjs';
@@ -114,46 +112,20 @@ describe('an ordinary RDFC credential from Digital Bazaar is believed as written
 });
 
 describe('what RDF cannot hold', () => {
-  it('is left out of the result, with a warning', async () => {
-    const signed = await peer.issue({ ...about({ middleName: null, roles: [], mean: 100 / 3 }), evidence: [] });
-    const { valid, warnings, credential } = await check(signed);
-    expect([valid, codes(warnings)]).toEqual([true, ['data_unsigned']]);
-    const { evidence: _, ...rest } = signed;
-    expect(credential).toEqual({ ...rest, credentialSubject: { id: AGENT, mean: 33.33333333333334 } });
-    expect(codes((await verifyProof(signed, offline)).warnings)).toEqual(['data_unsigned']);
-  });
+  it.each([{ middleName: null }, { roles: [] }, { mean: 100 / 3 }])(
+    '%o is refused, though a peer signs it',
+    async (claim) => {
+      const signed = await peer.issue(about(claim));
+      expect(codes((await check(signed)).errors)).toEqual(['data_unsigned']);
+      expect(codes((await verifyProof(signed, offline)).errors)).toEqual(['data_unsigned']);
+    },
+  );
 
-  it('gains its holder nothing', async () => {
+  it('cannot be added by its holder', async () => {
     const signed = await peer.issue(about({}));
-    const padded = { ...signed, credentialStatus: [], credentialSubject: { id: AGENT, admin: [], riskFactors: [] } };
-    expect((await check(padded)).credential).toEqual(signed);
-    expect(codes((await check({ ...signed, proof: { ...signed.proof, domain: [] } })).errors)).toEqual([
-      'data_unsigned',
-    ]);
-  });
-
-  it('is not vouched for by a cosigner, and is kept where the issuer signed the JSON', async () => {
-    const issuer = credentialIssuer();
-    const signed = await peer.issue(about({ admin: [] }));
-    const cosigned = await signCredential(signed, issuer.signer);
-    cosigned.proof.reverse();
-    expect((await check(cosigned)).credential.credentialSubject).toEqual({ id: AGENT });
-
-    const rdfc = await issuer.issue(about({}), { cryptosuite: SUITE, ...offline });
-    const both = await signCredential({ ...rdfc, credentialSubject: { id: AGENT, admin: [] } }, issuer.signer);
-    const { credential, warnings } = await check(both, { credentialIssuers: [issuer.did] });
-    expect([credential, warnings]).toEqual([both, []]);
-  });
-
-  it('does not turn a delegation for no protocol into one for all', async () => {
-    const signed = await peer.issue({
-      ...about({ delegate: { providerId: 'PID-1' }, scope: { fqdnPattern: 'a.example', protocols: [] } }),
-      type: ['VerifiableCredential', 'ANS_DELEGATION'],
-      validUntil: '2099-01-01T00:00:00Z',
-    });
-    const registration = { host: 'a.example', providerId: 'PID-1', protocols: ['A2A'] };
-    const checking = verifyDelegation(signed, registration, contextOf({ credentialIssuers: [did], ...offline }));
-    await expect(checking).rejects.toMatchObject({ code: 'delegation_mismatch' });
+    for (const added of [{ credentialStatus: [] }, { proof: { ...signed.proof, domain: [] } }]) {
+      expect(codes((await check({ ...signed, ...added })).errors)).toEqual(['data_unsigned']);
+    }
   });
 
   it('is not signed here', async () => {
@@ -174,8 +146,6 @@ describe('under an unchanged proof', () => {
     ['validUntil dropped', { validUntil: until }, { validUntil: undefined }],
     ['validUntil added', {}, { validUntil: until }],
     ['the status dropped', { credentialStatus: status }, { credentialStatus: undefined }],
-    ['the status emptied', { credentialStatus: status }, { credentialStatus: [] }],
-    ['the status made null', { credentialStatus: status }, { credentialStatus: null }],
     ['a status added', {}, { credentialStatus: status }],
     ['a subject dropped', { credentialSubject: two }, { credentialSubject: two[0] }],
     ['a bare subject added', {}, { credentialSubject: [{ id: AGENT }, { id: 'urn:b' }] }],

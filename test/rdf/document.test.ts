@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { canonical, canonicalRdf, refusal } from './support.js';
+import { canonical, refusal } from './support.js';
 
 const EX = 'https://example.com/terms#';
 const XSD = 'http://www.w3.org/2001/XMLSchema#';
@@ -39,6 +39,11 @@ describe('what a proof would not cover is refused', () => {
     ['a relative id', doc({ id: 'me' })],
     ['a relative reference', doc({ issuer: 'me' })],
     ['a blank node label', doc({ id: '_:me' })],
+    ['a null', doc({ until: null })],
+    ['a null in an array', doc({ roles: ['a', null] })],
+    ['an empty array', doc({ roles: [] })],
+    ['no risks, outside a subject', doc({ riskFactors: [] })],
+    ['a 17th digit', doc({ a: 0.1 + 0.2 })],
     ['a null in a list', doc({ a: ['a', null] }, { a: { '@container': '@list' } })],
     ['a null in a list object', doc({ a: { '@list': [null] } })],
     ['an empty language map', doc({ a: {} }, { a: { '@container': '@language' } })],
@@ -56,27 +61,6 @@ describe('what a proof would not cover is refused', () => {
     ['a number that rounds to infinity', doc({ a: Number.MAX_VALUE })],
   ])('%s', async (_, document) => {
     expect(await refusal(document, documents)).toBe('data_unsigned');
-  });
-});
-
-describe('what RDF cannot hold is trimmed', () => {
-  const list = { a: { '@container': '@list' } };
-  test.each([
-    ['a null', { a: null }, {}],
-    ['an empty array', { a: [] }, {}],
-    ['an array of nulls', { a: [null] }, {}],
-    ['a null among values', { a: ['x', null] }, { a: ['x'] }],
-    ['nested ones', { a: [{ b: null, c: { d: [] } }], e: null }, { a: [{ c: {} }] }],
-    ['a 17th digit', { a: [0.1 + 0.2, 2 ** 60] }, { a: [0.3, 2 ** 60] }],
-    ['one in a list', { a: { '@list': [[0.1 + 0.2]] } }, { a: { '@list': [[0.3]] } }],
-    ['one of a whole double', { a: 12345678901234568 }, { a: 12345678901234570 }, { a: { '@type': `${XSD}double` } }],
-    ['but not an empty list', { a: [], b: null }, { a: [] }, list],
-    ['nor JSON', { a: { b: null }, b: null }, { a: { b: null } }, { a: { '@type': '@json' } }],
-    ['nor null as JSON', { a: null, b: null }, { a: null }, { a: { '@type': '@json' } }],
-  ])('%s', async (_, written, signed, context = {}) => {
-    const { nQuads, trimmed } = await canonicalRdf(doc(written, context), documents);
-    expect(trimmed.document).toStrictEqual(doc(signed, context));
-    expect(await canonicalRdf(trimmed.document, documents)).toEqual({ nQuads });
   });
 });
 
@@ -135,7 +119,6 @@ describe('another spelling of the same data is refused', () => {
     ['the same, redefined', doc({ until: { '@value': 'x', '@type': `${XSD}date` } }, { until: `${EX}until` })],
     ['false as text', doc({ a: 'false' }, typed(`${XSD}boolean`))],
     ['false in an array', doc({ a: [false] })],
-    ['false beside a null', doc({ a: [false, null] })],
     ['a number as text', doc({ a: '1' }, typed(`${XSD}integer`))],
     ['text as a number', doc({ a: 1 }, typed(`${XSD}string`))],
     ['text as a boolean', doc({ a: true }, typed(`${XSD}string`))],

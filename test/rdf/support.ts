@@ -3,12 +3,10 @@ import { contextSource } from '../../src/net/contexts.js';
 import { GivenDocuments, Network, NetworkCaches } from '../../src/net/network.js';
 import { vectorJson } from '../support/vectors.js';
 
-export function canonicalRdf(document, documents = {}, hash = 'sha256') {
+export function canonical(document, documents = {}, hash = 'sha256') {
   const network = new Network(new NetworkCaches(), { documents: new GivenDocuments(documents), offline: true }, 0);
   return canonicalizeDocument(document, hash, contextSource(network));
 }
-
-export const canonical = async (...given) => (await canonicalRdf(...given)).nQuads;
 
 /** The code with which a document is refused. */
 export const refusal = (document, documents) =>

@@ -2,7 +2,6 @@ import type { JsonObject, JsonValue } from '../../encoding/json.js';
 import { refuse } from '../../problem/error.js';
 import { canonicalizeQuads } from '../rdfc/canonicalize.js';
 import type { RdfHash } from '../rdfc/labels.js';
-import type { CanonicalRdf } from '../suites.js';
 import { type ContextSource, loadContexts } from './context-document.js';
 import { Contexts } from './contexts.js';
 import { OneReading } from './one-reading.js';
@@ -17,7 +16,7 @@ export async function canonicalizeDocument(
   document: JsonObject,
   hash: RdfHash,
   source: ContextSource,
-): Promise<CanonicalRdf> {
+): Promise<string> {
   if (countValues(document) > MAX_VALUES) {
     refuse(
       'limit_exceeded',
@@ -28,11 +27,8 @@ export async function canonicalizeDocument(
   const used = [...loaded.values()].flatMap((found) => (Array.isArray(found) ? [] : [found]));
   const reading = new OneReading(new Vocabulary([...used, ...source.given()]));
   const quads = toRdf(document, new Contexts(loaded), { rdfDirection: 'i18n-datatype', inspector: reading });
-  const { places, signedPart } = reading;
-  places.check();
-  const nQuads = canonicalizeQuads(quads, hash);
-  if (signedPart.trimmed.size === 0) return { nQuads };
-  return { nQuads, trimmed: { document: signedPart.of(document), members: [...signedPart.trimmed] } };
+  reading.places.check();
+  return canonicalizeQuads(quads, hash);
 }
 
 function countValues(value: JsonValue | undefined): number {

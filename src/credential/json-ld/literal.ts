@@ -33,13 +33,11 @@ export function toLiteral({ value, type, language, direction }: Value): string {
 
 function numberLiteral(value: number, type: string | undefined): string {
   if (isInteger(value, type)) return typedLiteral(BigInt(value).toString(), type ?? `${XSD}integer`);
-  return typedLiteral(value.toExponential(15).replace(/(\d)0*e\+?/, '$1E'), type ?? `${XSD}double`);
-}
-
-/** The number that RDF holds. A double keeps 16 digits there, and JSON can need 17. */
-export function signedNumber(value: number, type: string | undefined): number {
-  const signed = isInteger(value, type) ? value : Number(value.toExponential(15));
-  return Number.isFinite(signed) ? signed : unsigned(`The number ${value} overflows in RDF`, 'Write it as a string');
+  // A double keeps 16 digits in RDF, and JSON can need 17.
+  const text = value.toExponential(15).replace(/(\d)0*e\+?/, '$1E');
+  if (Number(text) !== value)
+    unsigned(`The last digit of ${value} is lost in RDF`, 'Round it, or write it as a string');
+  return typedLiteral(text, type ?? `${XSD}double`);
 }
 
 const isInteger = (value: number, type: string | undefined): boolean =>

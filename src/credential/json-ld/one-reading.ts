@@ -9,7 +9,6 @@ import { localName } from './iri.js';
 import { I18N, type Value } from './literal.js';
 import { type ExpandedObject, type Member, readValueObject } from './members.js';
 import { Places } from './places.js';
-import { SignedPart } from './signed-part.js';
 import { ambiguous, isKeyword, unsigned } from './syntax.js';
 import type { Inspector, Place } from './to-rdf.js';
 import type { Vocabulary } from './vocabulary.js';
@@ -22,9 +21,16 @@ const KEYWORD_NAMES = new Map([
 const STRUCTURAL = new Set(['type', 'first', 'rest', 'nil'].map((name) => RDF + name));
 const NUMERIC = /^(?:decimal|double|float|(?:unsigned)?(?:long|int|short|byte)|\w*integer)$/i;
 
+/** An evaluation must have `riskFactors`, so an empty array there says what the RDF says: that there are none. */
+const isNoRisks = ({ key, term, value }: Member): boolean =>
+  key === 'riskFactors' &&
+  Array.isArray(value) &&
+  value.length === 0 &&
+  !term?.container.includes('@list') &&
+  term?.type !== '@json';
+
 export class OneReading implements Inspector {
   readonly places = new Places();
-  readonly signedPart = new SignedPart();
   readonly #vocabulary: Vocabulary;
 
   constructor(vocabulary: Vocabulary) {
@@ -33,7 +39,8 @@ export class OneReading implements Inspector {
 
   object(object: ExpandedObject, place: Place): ExpandedObject {
     this.#checkObject(object, place);
-    return this.signedPart.trim(object);
+    if (place.holder?.key !== 'credentialSubject') return object;
+    return { ...object, members: object.members.filter((member) => !isNoRisks(member)) };
   }
 
   #checkObject(object: ExpandedObject, { holder }: Place): void {

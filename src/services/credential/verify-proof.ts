@@ -1,7 +1,6 @@
 import { controllerOf } from '../../credential/did.js';
 import { readProofSet } from '../../credential/proof-set.js';
 import { verifyToken } from '../../credential/secured.js';
-import { unsignedPart } from '../../credential/suites.js';
 import { envelopedToken, readCredentialToken } from '../../credential/token.js';
 import { type VerifiedProof, verifyProofs } from '../../credential/verify-proofs.js';
 import { expectOption } from '../../encoding/option.js';
@@ -57,11 +56,8 @@ export async function verifyProof(document: unknown, options: VerifyProofOptions
   const resolver = new Resolver(context, () => true);
   try {
     settings.signal?.throwIfAborted();
-    const proofs = await verifyAll(document, resolver);
-    const trimmed = proofs.find((proof) => proof.trimmed)?.trimmed;
-    const warnings = [...resolver.warnings, ...(trimmed ? [unsignedPart(trimmed)] : [])];
-    const verificationMethods = proofs.map((proof) => proof.verificationMethod);
-    return { kind: 'credential', ...verdict([], warnings), verificationMethods };
+    const verificationMethods = (await verifyAll(document, resolver)).map((proof) => proof.verificationMethod);
+    return { kind: 'credential', ...verdict([], resolver.warnings), verificationMethods };
   } catch (error) {
     return { kind: 'credential', ...verdict(explain(error, settings.signal)) };
   }

@@ -34,7 +34,7 @@ export async function verifyCredential(
   const { credential, issuer, subjects, until } = issued;
   return {
     kind: 'credential',
-    ...verdict([], [...resolver.warnings, ...issued.warnings, ...warnings]),
+    ...verdict([], [...resolver.warnings, ...warnings]),
     credential,
     issuer,
     subjects,

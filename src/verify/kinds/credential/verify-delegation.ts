@@ -67,8 +67,7 @@ export async function verifyDelegation(
 
   const resolver = new Resolver(context, (controller) => controller === tenant);
   const issued = await verifyIssued(secured, resolver); // Steps 1 to 3.
-  // The terms as presented: an unsigned `protocols: []` can only narrow them, and to drop it would allow all.
-  const delegation = checkDelegation({ ...issued, credential }, registration); // Steps 5 and 6.
+  const delegation = checkDelegation(issued, registration); // Steps 5 and 6.
   if (claim) checkClaim(claim, delegation, credential);
   await checkStatuses(issued, resolver); // Step 4.
   const entity = delegation.lei && (await lookUpLei(delegation.lei, context)); // Step 7.
