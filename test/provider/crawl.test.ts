@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { fingerprint, uuidOf } from '../support/log.js';
+import { fingerprint, testLog, uuidOf } from '../support/log.js';
 import { DAY, HOST, minimalManifest, NAME, NOW, PROFILE_FACTS } from '../support/manifest.js';
 import { codes } from '../support/problems.js';
 import { call, MINUTE, onlineWorld, setClock, subjectOf } from '../support/provider.js';
@@ -127,6 +127,17 @@ it("gives a new registration of the name none of the former one's submission", a
     trustVector: { safety: 25 },
     riskFactors: expect.arrayContaining(['BEHAVIOR_HISTORY_RESET']),
   });
+});
+
+it('falls back to the crawled registration, without the evidence of one in a log that is no longer trusted', async () => {
+  const { index, start, base, input, credential } = await onlineWorld();
+  const other = testLog({ name: 'other.example.com' });
+  const logEntry = other.entry(other.seal({ host: HOST, ansId: uuidOf('elsewhere') }));
+  const trusting = start({ logs: [...base.logs, other.trusted] });
+  await trusting.crawl();
+  await trusting.submit({ ...input(await credential('SecurityAudit')), logEntry });
+  expect((await subjectOf(trusting)).trustVector.safety).toBeGreaterThan(25);
+  expect((await subjectOf(index)).trustVector.safety).toBe(25);
 });
 
 it('flags a log that contradicts its own checkpoint', async () => {

@@ -45,6 +45,13 @@ describe('submit', () => {
     }
   });
 
+  it("writes nothing under one name for another agent's entry", async () => {
+    const { index, input, log, base, credential } = offlineWorld();
+    const logEntry = log.entry(log.seal({ host: 'b.example' }));
+    await index.submit({ ...input(await credential('SecurityAudit', { pass: false })), logEntry });
+    expect(await base.store.list({ from: ' ', to: '~', limit: 9 })).toEqual([]);
+  });
+
   it('gives a result for input that is no manifest', async () => {
     const { index, input } = offlineWorld();
     const circle = {};
