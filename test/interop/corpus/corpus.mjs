@@ -10,6 +10,7 @@ import input from './input.mjs';
 import jws from './jws.mjs';
 import logEntry from './log-entry.mjs';
 import manifest from './manifest.mjs';
+import manifestProofs from './manifest-proofs.mjs';
 import samples from './samples.mjs';
 
 /** A group is named after the kind of its cases, unless they state their own. */
@@ -20,7 +21,7 @@ const GROUPS = [
   ['jws', 'jws', jws],
   ['credential', 'json', [...credential, ...rdfcCredential]],
   ['log-entry', 'json', logEntry],
-  ['manifest', 'json', manifest],
+  ['manifest', 'json', [...manifest, ...manifestProofs]],
   ['input', 'txt', input],
 ];
 

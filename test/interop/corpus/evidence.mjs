@@ -77,8 +77,9 @@ const CLASSES = [
     {
       agent_did: AGENT,
       observation_window: { started_at: '2026-05-20T00:00:00Z', ended_at: '2026-06-01T00:00:00Z' },
-      behavior_summary: { tasks_observed: 50, successful_tasks: 47 },
+      behavior_summary: { tasks_observed: 50, successful_tasks: 47, timeouts: 2, policy_interruptions: 1 },
       anomaly_findings: [],
+      dimension_relevance: { stability: 1 },
     },
   ],
   [

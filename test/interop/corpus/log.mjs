@@ -7,8 +7,14 @@ export const fingerprint = (label) => `SHA256:${hex(sha256(label))}`;
 export const INDEX = 2;
 const SIZE = 5;
 
-export function agentEvent({ ansName = ANS_NAME, level = 'DV', dnssecVerified, ...members } = {}) {
-  const server = { fingerprint: fingerprint('server'), type: `X509-${level}-SERVER`, notAfter: iso(165 * DAY) };
+export function agentEvent({
+  ansName = ANS_NAME,
+  level = 'DV',
+  serverCert = 'server',
+  dnssecVerified,
+  ...members
+} = {}) {
+  const server = { fingerprint: fingerprint(serverCert), type: `X509-${level}-SERVER`, notAfter: iso(165 * DAY) };
   const identity = { fingerprint: fingerprint('identity'), type: 'X509-OV-CLIENT', notAfter: iso(165 * DAY) };
   const tlsa = {
     name: `_443._tcp.${HOST}`,

@@ -15,7 +15,7 @@ const auditor = credentialIssuer('auditor', 'EdDSA', 'did:web:auditor.example');
 const OTHER_NAME = 'ans://v1.0.0.other.example.com';
 const WALLET_DID = `did:pkh:eip155:1:${WALLET}`;
 
-const manifestOf = (sections) => ({
+export const manifestOf = (sections) => ({
   manifestVersion: '1.0.0',
   agentIdentity: { ansName: ANS_NAME },
   attestationLevel: { certificateType: 'DV' },

@@ -1,0 +1,97 @@
+/** Reads the corpus as its users do: each file's bytes, and the options as they are. */
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { describe, expect, it } from 'vitest';
+import { knownIssuers } from '../../src/exports/bundle.js';
+import { isEvidenceClass } from '../../src/exports/evidence.js';
+import { verify } from '../../src/exports/index.js';
+import { KINDS } from '../../src/verify/kinds.js';
+
+const cases = JSON.parse(readFileSync('fixtures/index.json', 'utf8'));
+const run = ({ input, options }) => verify(readFileSync(`fixtures/${input}`), options);
+const codesOf = (problems) => [...new Set(problems.map(({ code }) => code))].sort();
+const accepted = (kind) => Promise.all(cases.filter((one) => one.kind === kind && one.expected.valid).map(run));
+
+it.each(cases)('$id', async (one) => {
+  const { kind, valid, errors, warnings } = await run(one);
+  expect({ kind, valid, codes: codesOf(errors), warnings: codesOf(warnings) }).toEqual({
+    kind: one.kind,
+    ...one.expected,
+  });
+});
+
+describe('the corpus covers', () => {
+  it('every code but those that its page lists', () => {
+    const declared = readdirSync('src/problem/codes').flatMap(
+      (file) => readFileSync(`src/problem/codes/${file}`, 'utf8').match(/(?<=^[ |]*')\w+(?=')/gm) ?? [],
+    );
+    const covered = cases.flatMap(({ expected }) => [...expected.codes, ...expected.warnings]);
+    const [, table] = /^\| Why no case has them .*?\n(.*?)\n\n/ms.exec(readFileSync('spec/corpus.md', 'utf8'));
+    const listed = table.match(/(?<=`)[a-z_]+(?=`)/g);
+    expect(declared.filter((code) => !covered.includes(code)).sort()).toEqual(listed.sort());
+  });
+
+  it.each(KINDS.map(({ name }) => name))('the kind %s, accepted and refused', (name) => {
+    const verdicts = cases.filter(({ kind }) => kind === name).map(({ expected }) => expected.valid);
+    expect(new Set(verdicts)).toEqual(new Set([true, false]));
+  });
+
+  it('the twelve types, from their own issuers', async () => {
+    const entries = (await accepted('bundle')).flatMap(({ attestations }) => attestations);
+    const seen = entries.filter(({ status }) => status === 'verified').map(({ issuer, type }) => `${issuer} ${type}`);
+    const known = knownIssuers.flatMap(({ issuer, types }) => types.map((type) => `${issuer} ${type}`));
+    expect(known).toHaveLength(12);
+    expect(seen).toEqual(expect.arrayContaining(known));
+  });
+
+  it('the five classes of evidence', async () => {
+    const results = await accepted('evidence');
+    const classes = [
+      'concordia-receipt',
+      'arbitova-verdict',
+      'sworn-onchain-attestation',
+      'dominion-telemetry',
+      'msaleme-harness-output',
+    ];
+    expect(classes.filter((name) => !results.some(({ claims }) => isEvidenceClass(claims, name)))).toEqual([]);
+  });
+});
+
+describe('the index', () => {
+  const files = readdirSync('fixtures', { recursive: true })
+    .map((path) => `fixtures/${path}`)
+    .filter((path) => statSync(path).isFile());
+
+  it('has over 300 distinct cases, a third of them valid, and all offline at a fixed time', () => {
+    expect(cases.length).toBeGreaterThan(300);
+    expect(new Set(cases.map(({ id }) => id)).size).toBe(cases.length);
+    expect(cases.filter(({ expected }) => expected.valid).length).toBeGreaterThan(cases.length / 3);
+    expect(cases.filter(({ options }) => options.offline !== true || !Number.isInteger(options.now))).toEqual([]);
+  });
+
+  it('cites a section of a specification, or a heading of the manual', () => {
+    const anchorOf = (heading) =>
+      heading
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-');
+    const exists = (clause) => {
+      if (!clause.startsWith('spec/'))
+        return /^(Multi-Attestation|Evidence Envelope|Verascore Evidence|Trust Index|RFC \d+) (\d|Appendix)/.test(
+          clause,
+        );
+      const [page, anchor] = clause.split('#');
+      return readFileSync(page, 'utf8')
+        .match(/(?<=^#+ ).*/gm)
+        .map(anchorOf)
+        .includes(anchor);
+    };
+    expect([...new Set(cases.map(({ clause }) => clause))].filter((clause) => !exists(clause))).toEqual([]);
+  });
+
+  it('stays under 2 MB with its files, and holds no private key', () => {
+    expect(files.reduce((sum, path) => sum + statSync(path).size, 0)).toBeLessThan(2_000_000);
+    expect(
+      files.filter((path) => /PRIVATE KEY|"d\\?":|privateKey|secretKey/.test(readFileSync(path, 'latin1'))),
+    ).toEqual([]);
+  });
+});
