@@ -47,7 +47,7 @@ const READINGS = {
     'a trusted log seals the name and the certificates': '-unsealed -untrusted-log -other-agent -other-certificate',
     'a revoked agent is refused': '-revoked -revoked-in-evidence',
     'evidence is verified, and signs this agent': '+evidence-forged +evidence-of-another +evidence-wrapper-subject',
-    'given CRLs, a certificate needs a good status': '+certificate -certificate-revoked +certificate-not-covered',
+    'given CRLs, a certificate needs a good status': '+certificate -certificate-revoked -certificate-not-covered',
   },
 };
 

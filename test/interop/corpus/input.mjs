@@ -51,6 +51,13 @@ export default [
     ),
     invalid('too-large', 'limit_exceeded', 'More bytes than maxBytes', text, limited({ maxBytes: 256 }, 'unknown')),
     invalid(
+      '257-entries',
+      'limit_exceeded',
+      'More entries than the default, refused before any is read',
+      JSON.stringify(bundleOf(...Array(257).fill({}))),
+      BUNDLE,
+    ),
+    invalid(
       'too-many-entries',
       'limit_exceeded',
       'More entries than maxEntries',

@@ -77,16 +77,17 @@ const section = sectionWith({ logs: [log.trusted] });
 export default [
   section(
     'Trust Index 4.1',
-    valid(
-      'certificate-not-covered',
-      'CRLs are given, and none is of the certificate’s issuer',
-      withChain([server]),
-      warned('revocation_unknown', { ...roots, crls: [crlOf(rootCertificate('Other Root'))] }),
-    ),
     valid('certificate', 'A sealed server certificate shows the OV that is claimed', claimingOv, {
       options: { ...roots, crls: [crlOf(root)] },
     }),
     valid('certificate-no-crl', 'The same, with its status unknown', claimingOv, warned('revocation_unknown', roots)),
+    invalid(
+      'certificate-not-covered',
+      'manifest_unattested',
+      'The same, when CRLs are given and none is its issuer’s',
+      claimingOv,
+      warned('revocation_unknown', { ...roots, crls: [crlOf(rootCertificate('Other Root'))] }),
+    ),
     invalid(
       'certificate-revoked',
       'manifest_unattested',
