@@ -46,7 +46,9 @@ describe('a registration', () => {
   it('keeps what a renewal does not repeat, and ignores one under another name', async () => {
     const partial = { ...renewed, attestations: { identityCerts: [] } };
     const renamed = event('AGENT_RENEWED', 1, { host: 'other.example.com', ansId: uuidOf(NAME) });
-    const { sealed } = await agentAfter(registered, partial, renamed);
+    const follower = await after(registered, partial, renamed);
+    expect(await follower.versions('other.example.com')).toEqual([]);
+    const { sealed } = await follower.find(NAME);
     expect(sealed).toMatchObject({ ansName: NAME, identityCerts: [{ fingerprint: fingerprint(`identity ${NAME}`) }] });
   });
 
