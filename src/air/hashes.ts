@@ -1,8 +1,8 @@
 /** The hash construction of section 5.1. */
 import { sha256, sha256Base64url } from '../crypto/hash.js';
 import { toBase64url } from '../encoding/base-n.js';
+import { canonicalize } from '../encoding/jcs.js';
 import { HASH_BYTES } from './bytes.js';
-import { canonicalPayload } from './canonical.js';
 import type { ChainHead } from './record.js';
 
 /** What comes before a chain's first record. */
@@ -20,7 +20,7 @@ export interface Link {
 }
 
 export function contentHashOf(payload: object): string {
-  return sha256Base64url(canonicalPayload(payload));
+  return sha256Base64url(canonicalize(payload));
 }
 
 export function chainHashOf(link: Link): string {
