@@ -26,6 +26,9 @@ export class CborFloat {
 export const MAJOR = { unsigned: 0, negative: 1, bytes: 2, text: 3, array: 4, map: 5, tag: 6, simple: 7 } as const;
 export const SIMPLE = { false: 20, true: 21, null: 22 } as const;
 
+/** An item of one byte takes two hundred times that in memory. A COSE message has some dozens. */
+const MAX_ITEMS = 65_536;
+
 interface Head {
   major: number;
   argument: number | bigint;
@@ -38,10 +41,14 @@ interface Cursor {
   at: number;
 }
 
+interface Reading extends Cursor {
+  items: number;
+}
+
 /** Exactly one item. Its byte strings are views of `bytes`, not copies. */
 export function decodeCbor(bytes: Uint8Array, limits: Limits = DEFAULT_LIMITS): CborValue {
   if (bytes.length > limits.maxBytes) refuseSize(limits);
-  const cursor = { bytes: asBuffer(bytes), at: 0 };
+  const cursor = { bytes: asBuffer(bytes), at: 0, items: 0 };
   const value = readItem(cursor, 1, limits);
   if (cursor.at < bytes.length) refuse('malformed', `${bytes.length - cursor.at} bytes follow the CBOR item.`);
   return value;
@@ -99,7 +106,8 @@ function lengthOf({ argument }: Head, { bytes, at }: Cursor): number {
   return argument <= bytes.length - at ? Number(argument) : refuseCutOff();
 }
 
-function readItem(cursor: Cursor, depth: number, limits: Limits): CborValue {
+function readItem(cursor: Reading, depth: number, limits: Limits): CborValue {
+  if (++cursor.items > MAX_ITEMS) refuse('limit_exceeded', `The CBOR has more than ${MAX_ITEMS} items.`);
   const head = readHead(cursor) ?? refuseCutOff();
   const { major, argument } = head;
   if (major === MAJOR.unsigned) return argument;
