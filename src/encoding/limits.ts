@@ -15,6 +15,11 @@ export interface Limits {
 /** The deepest nesting that the recursive readers and writers are asked to follow. */
 export const DEPTH_CEILING = 1000;
 
+/** An empty array or object is two bytes of text, and thirty times that in memory for each copy that is made of it. */
+export function maxContainers({ maxBytes }: Limits): number {
+  return Math.floor(Math.max(maxBytes, DEFAULT_LIMITS.maxBytes) / 16);
+}
+
 export const DEFAULT_LIMITS: Readonly<Limits> = {
   maxBytes: 4 * 1024 * 1024,
   maxDepth: 64,
