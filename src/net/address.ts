@@ -68,8 +68,14 @@ export function checkAddress(address: string): void {
   );
 }
 
+/** What servers are asked to support (RFC 9110 section 4.1). A URL is also kept, as the key of a cache. */
+const MAX_URL_LENGTH = 8000;
+
 /** The rules that the URL alone can be held to. A host name is checked later, by the address that it resolves to. */
 export function checkUrl(text: string, source: UrlSource, base?: URL): URL {
+  if (source === 'input' && text.length > MAX_URL_LENGTH) {
+    refuse('url_refused', `The URL ${quote(text)} has ${text.length} characters; expected at most ${MAX_URL_LENGTH}.`);
+  }
   const url = URL.canParse(text, base?.href) ? new URL(text, base) : undefined;
   if (url?.protocol !== 'https:') refuse('url_refused', `The URL ${quote(text)} is not an https: URL.`);
   if (url.username || url.password) refuse('url_refused', `A URL on ${quote(url.host)} has a user name or password.`);
