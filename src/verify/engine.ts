@@ -8,8 +8,9 @@ import { couldNotCheck, type Problem, problem, verdict } from '../problem/proble
 import { reasonOf } from '../problem/quote.js';
 import { MemoryReplayStore } from '../store/memory-replay.js';
 import type { ReplayId } from '../store/store.js';
+import type { Allowance } from './allowance.js';
 import { checkPolicies, chooseKind, hasTrustOption, kindNamed, withoutPolicies } from './choose-kind.js';
-import { type Input, readInput } from './input.js';
+import { type Input, lengthOfDocument, readInput } from './input.js';
 import type { Context, VerifyKind } from './kind.js';
 import { type AnyKind, KINDS, type VerifyResult } from './kinds.js';
 import { readOptions, type Settings } from './options.js';
@@ -32,15 +33,17 @@ export class Engine {
   readonly replay = new MemoryReplayStore();
   readonly checkWithCache = withSignatureCache(checkSignature);
 
-  async verify(given: unknown, settings: Settings, isNested = false): Promise<VerifyResult> {
-    const context = this.context(settings, isNested);
+  async verify(given: unknown, settings: Settings, isNested = false, allowance?: Allowance): Promise<VerifyResult> {
+    const context = this.context(settings, isNested, allowance);
     let kind = kindNamed(settings.as);
     let input: Input | undefined;
     if (!isNested) beginCall();
     try {
       settings.signal?.throwIfAborted();
+      allowance?.check();
       const reading = readInput(given, context.limits, settings.signal);
       input = reading instanceof Promise ? await reading : reading;
+      allowance?.spend('characters of documents', lengthOfDocument(input));
       kind = chooseKind(input, settings);
       checkPolicies(kind, settings);
       return await (loaded.get(kind) ?? (await load(kind)))(input, context);
@@ -59,8 +62,8 @@ export class Engine {
     return (await Promise.all(kinds.map((kind) => kind.warm?.(context) ?? []))).flat();
   }
 
-  context(settings: Settings, isNested = false): Context<Settings> {
-    return new Call(this, settings, isNested);
+  context(settings: Settings, isNested = false, allowance?: Allowance): Context<Settings> {
+    return new Call(this, settings, isNested, allowance);
   }
 }
 
@@ -68,15 +71,17 @@ class Call implements Context<Settings> {
   readonly #engine: Engine;
   readonly settings: Settings;
   readonly isNested: boolean;
+  readonly allowance: Allowance | undefined;
   readonly clock: Clock;
   readonly limits: Limits;
   readonly network: Network;
   readonly checkSignature: SignatureCheck;
 
-  constructor(engine: Engine, settings: Settings, isNested: boolean) {
+  constructor(engine: Engine, settings: Settings, isNested: boolean, allowance?: Allowance) {
     this.#engine = engine;
     this.settings = settings;
     this.isNested = isNested;
+    this.allowance = allowance;
     this.clock = {
       now: settings.now ?? Date.now(),
       skewMs: (settings.clockSkewSeconds ?? DEFAULT_SKEW_SECONDS) * SECOND,
@@ -103,9 +108,9 @@ class Call implements Context<Settings> {
     }
   }
 
-  verifyNested(input: unknown, options?: object): Promise<VerifyResult> {
+  verifyNested(input: unknown, options?: object, allowance?: Allowance): Promise<VerifyResult> {
     const base = { ...withoutPolicies(this.settings), now: this.clock.now };
-    return this.#engine.verify(input, readOptions(options, base), true);
+    return this.#engine.verify(input, readOptions(options, base), true, allowance);
   }
 }
 

@@ -57,6 +57,12 @@ export function documentOf({ value, text }: ObjectInput, limits: Limits): JsonOb
   return (text === undefined ? copyJson(value, limits) : value) as JsonObject;
 }
 
+/** The characters of a document that came as text or bytes. A chain has no bound, and a parsed value no text. */
+export function lengthOfDocument(input: Input): number {
+  if (input.form === 'sequence') return 0;
+  return (input.form === 'token' ? input.token : (input.text ?? '')).length;
+}
+
 function notADocument(found: unknown): Problem[] {
   const hint = found instanceof Promise ? ' It is a promise: await it first.' : '';
   return [

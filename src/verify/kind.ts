@@ -4,6 +4,7 @@ import type { Clock } from '../encoding/validity.js';
 import type { Network } from '../net/network.js';
 import type { Problem, Verdict } from '../problem/problem.js';
 import type { ReplayId } from '../store/store.js';
+import type { Allowance } from './allowance.js';
 import type { CommonSettings, OptionReader } from './common-options.js';
 import type { Input } from './input.js';
 
@@ -18,10 +19,12 @@ export interface Context<Settings = unknown> {
   readonly hasTrustOption: boolean;
   /** Whether this input is part of another, as evidence is of a manifest. */
   readonly isNested: boolean;
+  /** What it shares with the other pieces, when it is evidence. */
+  readonly allowance?: Allowance;
   /** Uses up ids in the `replay` store, all or none, and gives those that were used before. Call it last. */
   claim(ids: readonly ReplayId[]): Promise<string[]>;
   /** Verifies a part of the input with the same trust and clock, none of the caller's policies, and these options. */
-  verifyNested(input: unknown, options?: object): Promise<Verdict & { kind: string }>;
+  verifyNested(input: unknown, options?: object, allowance?: Allowance): Promise<Verdict & { kind: string }>;
 }
 
 export type VerifyKind<Settings, Result, In extends Input = Input> = (

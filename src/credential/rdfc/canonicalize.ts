@@ -2,7 +2,7 @@ import { expectOption } from '../../encoding/option.js';
 import { closedObject, oneOf, optional } from '../../encoding/shape.js';
 import { refuse } from '../../problem/error.js';
 import { quote } from '../../problem/quote.js';
-import { canonicalLabels, type RdfHash, relabel } from './labels.js';
+import { canonicalLabels, type RdfHash, relabel, type Spend } from './labels.js';
 import { parseNQuads } from './parse-n-quads.js';
 import { joinSorted, type Quad, writeQuad } from './quad.js';
 
@@ -34,8 +34,8 @@ export function canonicalizeNQuads(text: string, options: CanonicalizeNQuadsOpti
   return canonicalizeQuads(parseNQuads(text), hash?.endsWith('384') ? 'sha384' : 'sha256');
 }
 
-export function canonicalizeQuads(quads: readonly Quad[], hash: RdfHash): string {
+export function canonicalizeQuads(quads: readonly Quad[], hash: RdfHash, spend?: Spend): string {
   const dataset = [...new Map(quads.map((quad) => [writeQuad(quad), quad])).values()];
-  const labels = canonicalLabels(dataset, hash);
+  const labels = canonicalLabels(dataset, hash, spend);
   return joinSorted(dataset.map((quad) => writeQuad(relabel(quad, (node) => labels.get(node) as string))));
 }

@@ -17,6 +17,9 @@ interface Path {
 const BASE_STEPS = 100_000;
 const STEPS_PER_QUAD = 8;
 const MAX_RECURSION = 256;
+
+/** Told of work as it is done, by a caller who bounds that of several documents. It may refuse. */
+export type Spend = (steps: number) => void;
 const POSITIONS = [
   [0, 's'],
   [2, 'o'],
@@ -29,8 +32,8 @@ export function relabel([subject, predicate, object, graph]: Quad, labelOf: (nod
 }
 
 /** The canonical label of each blank node. No quad may be repeated. */
-export function canonicalLabels(quads: readonly Quad[], hash: RdfHash): Issuer {
-  return new Labeller(quads, hash).run();
+export function canonicalLabels(quads: readonly Quad[], hash: RdfHash, spend?: Spend): Issuer {
+  return new Labeller(quads, hash, spend).run();
 }
 
 class Labeller {
@@ -38,9 +41,11 @@ class Labeller {
   readonly #quadsOf = new Map<string, Quad[]>();
   readonly #firstDegree = new Map<string, string>();
   readonly #canonical: Issuer = new Map();
+  readonly #report: Spend | undefined;
   #stepsLeft: number;
 
-  constructor(quads: readonly Quad[], algorithm: RdfHash) {
+  constructor(quads: readonly Quad[], algorithm: RdfHash, report?: Spend) {
+    this.#report = report;
     this.#algorithm = algorithm;
     this.#stepsLeft = BASE_STEPS + STEPS_PER_QUAD * quads.length;
     for (const quad of quads) {
@@ -127,6 +132,7 @@ class Labeller {
   }
 
   #spend(steps: number): void {
+    this.#report?.(steps);
     this.#stepsLeft -= steps;
     if (this.#stepsLeft < 0) refuseWork();
   }

@@ -8,10 +8,11 @@ const load = () =>
 let modules: ReturnType<typeof load> | undefined;
 
 /** The JSON-LD code is loaded by the first proof that needs it. */
-export function rdfCanonicalizer({ network }: Context): CanonicalizeRdf {
+export function rdfCanonicalizer({ network, allowance }: Context): CanonicalizeRdf {
+  const spend = allowance && ((steps: number) => allowance.spend('steps of RDF canonicalization', steps));
   return async (document, hash) => {
     modules ??= load();
     const [{ canonicalizeDocument }, { contextSource }] = await modules;
-    return canonicalizeDocument(document, hash, contextSource(network));
+    return canonicalizeDocument(document, hash, contextSource(network), spend);
   };
 }

@@ -1,6 +1,7 @@
 import type { JsonValue } from '../../../encoding/json.js';
 import { within } from '../../../problem/problem.js';
 import type { Fact } from '../../../trust/facts.js';
+import { Allowance } from '../../allowance.js';
 import type { VerifyResult } from '../../kinds.js';
 import type { CredentialResult } from '../credential/kind.js';
 import type { Agent } from './agent.js';
@@ -29,13 +30,16 @@ export async function verifyEvidence(pieces: readonly Piece[], context: Manifest
   const mayDelegate = pieces.length > 0 && context.settings.credentialIssuers !== undefined;
   const delegations = mayDelegate ? (await import('./facts/delegation.js')).findDelegations(pieces, context) : [];
   const others = pieces.filter((piece) => !delegations.some(({ path }) => path === piece.path));
+  const allowance = new Allowance(context.limits);
   const checked = await Promise.all(
     others.map(async ({ path, input }) => ({
       path,
       // Anyone can be an unknown issuer, the agent included.
-      result: (await context.verifyNested(input, { allowUnknownIssuers: false })) as VerifyResult,
+      result: (await context.verifyNested(input, { allowUnknownIssuers: false }, allowance)) as VerifyResult,
     })),
   );
+  // The pieces that were left unread may hold the bad news, so the rest are not weighed without them.
+  allowance.check();
   const credentials = checked.filter(
     (piece): piece is Checked<ValidCredential> => piece.result.kind === 'credential' && piece.result.valid,
   );

@@ -1,4 +1,5 @@
 /** Section 4.6. */
+
 import { isDelegation } from '../../../../credential/data-model.js';
 import { parseSecured, readSecured } from '../../../../credential/secured.js';
 import { isObject, type JsonValue } from '../../../../encoding/json.js';
@@ -10,6 +11,7 @@ import { attempt, refuse } from '../../../../problem/error.js';
 import { problem } from '../../../../problem/problem.js';
 import { quote } from '../../../../problem/quote.js';
 import type { Fact } from '../../../../trust/facts.js';
+import { Allowance } from '../../../allowance.js';
 import { verifyDelegation } from '../../credential/verify-delegation.js';
 import type { Agent } from '../agent.js';
 import type { Evidence } from '../evidence.js';
@@ -23,8 +25,10 @@ import { about, type Findings } from './findings.js';
 const MAX_DELEGATIONS = 8;
 
 export function findDelegations(pieces: readonly Piece[], { limits }: ManifestContext): Evidence['delegations'] {
+  const allowance = new Allowance(limits);
   const found = pieces.flatMap(({ path, input }) => {
-    const document = attempt(() => delegationIn(input, limits));
+    const document = attempt(() => delegationIn(input, limits, allowance));
+    allowance.check();
     return document === undefined ? [] : [{ path, document }];
   });
   if (found.length <= MAX_DELEGATIONS) return found;
@@ -32,12 +36,13 @@ export function findDelegations(pieces: readonly Piece[], { limits }: ManifestCo
 }
 
 /** A Trust Card's claim, or the credential itself in any of its forms. */
-function delegationIn(input: unknown, limits: Limits): JsonValue | undefined {
+function delegationIn(input: unknown, limits: Limits, allowance: Allowance): JsonValue | undefined {
   const isText = typeof input === 'string' || input instanceof Uint8Array;
   if (isText ? input.length > limits.maxBytes : !isObject(input) || input.type === undefined) return undefined;
   const document = isText
     ? parseSecured(typeof input === 'string' ? input : decodeText(input))
     : copyJson(input, limits);
+  if (isText && isObject(document)) allowance.spend('characters of documents', input.length);
   const isPlain = isObject(document) && isDelegation(document);
   return isPlain || isDelegation(readSecured(document, limits).credential) ? document : undefined;
 }
