@@ -1,7 +1,7 @@
 import type { Problem, ProblemCode } from '../problem/problem.js';
 
 /** The steps of section 6: content hash, chain hash, signature, sequence. */
-export type Step = 1 | 2 | 3 | 4;
+type Step = 1 | 2 | 3 | 4;
 
 /** A problem of a chain. One that concerns no single record has no `index`. */
 export interface ChainProblem extends Problem {

@@ -8,7 +8,7 @@ import type { ExternalRef } from './record.js';
 const KEY_REF = /key|jwk/i;
 const OUTGOING_KEY_REF = /old|prev|prior|retir|revok/i;
 
-export interface NamedKey {
+interface NamedKey {
   /** The `operator_pubkey_id` that it will sign under. Without one, it serves any id in its chain. */
   id: string | undefined;
   key: Key;

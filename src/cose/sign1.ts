@@ -31,7 +31,7 @@ export interface Sign1Extras {
   externalData?: Uint8Array;
 }
 
-export interface Sign1Content {
+interface Sign1Content {
   algorithm: Algorithm;
   /** The algorithm is added to these. */
   protectedHeader?: CborMap;

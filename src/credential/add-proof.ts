@@ -13,7 +13,7 @@ const ED25519_2020_CONTEXT = 'https://w3id.org/security/suites/ed25519-2020/v1';
 const DATA_INTEGRITY_CONTEXT = 'https://w3id.org/security/data-integrity/v2';
 const DEFINE_DATA_INTEGRITY = [CONTEXT_V2, DATA_INTEGRITY_CONTEXT, 'https://w3id.org/security/data-integrity/v1'];
 
-export interface ProofRequest {
+interface ProofRequest {
   key: Key;
   suite: Suite;
   verificationMethod: string;

@@ -15,7 +15,7 @@ import { formatTime, parseTime } from '../encoding/time.js';
 import { hasType, valuesOf } from './recognize.js';
 
 export const CONTEXT_V2 = 'https://www.w3.org/ns/credentials/v2';
-export const CONTEXT_V1 = 'https://www.w3.org/2018/credentials/v1';
+const CONTEXT_V1 = 'https://www.w3.org/2018/credentials/v1';
 export const EVALUATION_TYPE = 'TrustEvaluation';
 
 /** A W3C Verifiable Credential. */

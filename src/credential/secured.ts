@@ -14,7 +14,7 @@ import { type CredentialToken, envelopedToken, readCredentialToken } from './tok
 import { type ProofTools, refuseUnsigned, type VerifiedProof, verifyProofs } from './verify-proofs.js';
 
 /** A credential as it was handed over. Nothing in it is verified yet. */
-export interface Secured {
+interface Secured {
   credential: Credential;
   token?: CredentialToken;
 }

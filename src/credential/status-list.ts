@@ -14,7 +14,7 @@ const MAX_ENTRIES = 8;
 /** Section 3.2, step 9: in a shorter list, asking for it would tell the issuer whose credential is being checked. */
 const MIN_BITS = 131_072;
 
-export interface StatusEntry {
+interface StatusEntry {
   url: string;
   purpose: 'revocation' | 'suspension';
   index: number;

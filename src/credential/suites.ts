@@ -11,7 +11,7 @@ import { quote } from '../problem/quote.js';
 export type Cryptosuite =
   'eddsa-jcs-2022' | 'ecdsa-jcs-2019' | 'eddsa-rdfc-2022' | 'ecdsa-rdfc-2019' | 'Ed25519Signature2020';
 
-export type Hash = 'sha256' | 'sha384';
+type Hash = 'sha256' | 'sha384';
 
 /** A JSON-LD document as canonical N-Quads. It refuses a document whose JSON says more, or other, than they do. */
 export type CanonicalizeRdf = (document: JsonObject, hash: Hash) => Promise<string>;

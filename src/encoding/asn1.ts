@@ -3,10 +3,10 @@ import { refuse } from '../problem/error.js';
 import { type DerElement, derContent, INTEGER, readDer, readDerElements, SEQUENCE } from './der.js';
 import { parseTime } from './time.js';
 
-export const BOOLEAN = 0x01;
-export const BIT_STRING = 0x03;
+const BOOLEAN = 0x01;
+const BIT_STRING = 0x03;
 export const OCTET_STRING = 0x04;
-export const OID = 0x06;
+const OID = 0x06;
 export const ENUMERATED = 0x0a;
 export const UTC_TIME = 0x17;
 export const GENERALIZED_TIME = 0x18;

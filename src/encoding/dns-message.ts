@@ -19,7 +19,7 @@ const OPT = 41;
 const DNSSEC_OK = 0x8000;
 const PAYLOAD_BYTES = 1232;
 
-export interface DnsQuestion {
+interface DnsQuestion {
   name: string;
   type: number;
   class: number;

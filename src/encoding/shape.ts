@@ -5,7 +5,7 @@ import { quote } from '../problem/quote.js';
 import { isObject, type JsonObject, ownMember } from './json.js';
 import { parseTime } from './time.js';
 
-export interface Mismatch {
+interface Mismatch {
   path: (string | number)[];
   expected: string;
   found: unknown;

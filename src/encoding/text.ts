@@ -32,7 +32,7 @@ export function decodeText(bytes: Uint8Array): string {
   }
 }
 
-export function refuseEncoding(encoding: TextEncoding, line?: number): never {
+function refuseEncoding(encoding: TextEncoding, line?: number): never {
   const cause = encoding === 'utf-8' ? 'saved in a legacy code page, such as Windows-1252' : 'cut off or damaged';
   return refuse(
     'malformed',

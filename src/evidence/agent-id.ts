@@ -6,7 +6,7 @@ import { parseEvmAccount } from '../encoding/subject.js';
 
 const DID_KEY = 'did:key:';
 
-export const isDid = (text: string): boolean => /^did:\S+$/.test(text);
+const isDid = (text: string): boolean => /^did:\S+$/.test(text);
 
 export const did = stringWhere('a DID', isDid);
 

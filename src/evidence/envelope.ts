@@ -13,7 +13,7 @@ export interface EvidenceEnvelope {
   evidenceUrl?: string;
 }
 
-export interface ReadEnvelope extends EvidenceEnvelope {
+interface ReadEnvelope extends EvidenceEnvelope {
   unknownFields: JsonObject;
 }
 

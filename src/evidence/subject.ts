@@ -6,7 +6,7 @@ import { quote } from '../problem/quote.js';
 import { asDid, sameAgent } from './agent-id.js';
 import type { EvidenceEnvelope } from './envelope.js';
 
-export interface Subject {
+interface Subject {
   agentId: string;
   /** The subject as the provider wrote it. Absent when only the wrapper names one. */
   claim?: string;

@@ -19,7 +19,7 @@ import { type Provider, providerNamed, providerOfKid, routeDimension } from './p
 import type { Evidence, SignedFields } from './record.js';
 import { readSubject } from './subject.js';
 
-export interface EvidenceSources {
+interface EvidenceSources {
   providers: readonly Provider[];
   clock: Clock;
   limits: Limits;

@@ -6,7 +6,7 @@ import { type Problem, problem, within } from '../problem/problem.js';
 import { quote } from '../problem/quote.js';
 import type { AgentStatus, SealedEvent, StatusToken } from './types.js';
 
-export interface Standing {
+interface Standing {
   status?: AgentStatus;
   /** The token, when it is in date. */
   statusToken?: StatusToken;
@@ -14,7 +14,7 @@ export interface Standing {
   warnings: Problem[];
 }
 
-export interface StandingSources {
+interface StandingSources {
   event: JsonObject;
   sealed?: SealedEvent;
   token?: StatusToken;

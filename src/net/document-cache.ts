@@ -16,7 +16,7 @@ export interface Fetched<T> {
   staleMs: number;
 }
 
-export interface Lookup<T> {
+interface Lookup<T> {
   /** The caller's time. */
   now: number;
   signal: AbortSignal | undefined;

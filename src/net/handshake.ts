@@ -14,7 +14,7 @@ export interface Endpoint {
   port: number;
 }
 
-export interface HandshakeOptions {
+interface HandshakeOptions {
   /** From configuration: where to connect in place of the host. Without it, only a public address is dialled. */
   via?: Endpoint;
   offline?: boolean;

@@ -25,7 +25,7 @@ const STRANGER_JWKS: DocumentType<KeySet> = {
   staysOnOrigin: true,
 };
 
-export interface KeyQuery {
+interface KeyQuery {
   url: string;
   source: UrlSource;
   kid: string | undefined;

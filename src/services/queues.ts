@@ -1,4 +1,4 @@
-export type InTurn = <T>(name: string, task: () => Promise<T>) => Promise<T>;
+type InTurn = <T>(name: string, task: () => Promise<T>) => Promise<T>;
 
 /** Runs the tasks of one name one at a time, in the order of their calls. A task that fails holds up no other. */
 export function createQueues(): InTurn {

@@ -2,7 +2,7 @@ import { AttestaryError } from '../problem/error.js';
 import { couldNotCheck } from '../problem/problem.js';
 import type { ReplayId, ReplayStore } from './store.js';
 
-export const DEFAULT_REPLAY_CAPACITY = 100_000;
+const DEFAULT_REPLAY_CAPACITY = 100_000;
 
 /** Replay ids in memory. When it is full of live ids it refuses new ones, since to forget one is to allow its replay. */
 export class MemoryReplayStore implements ReplayStore {

@@ -24,7 +24,7 @@ export interface SignalExplanation {
   advice?: string;
 }
 
-export interface Step {
+interface Step {
   signal: SignalId;
   dimension: Dimension;
   /** The most that the dimension's score would rise. */

@@ -96,7 +96,7 @@ export interface FactMembers {
 
 export type FactType = keyof FactMembers;
 
-export type FactOf<Type extends FactType> = { type: Type } & FactBase & FactMembers[Type];
+type FactOf<Type extends FactType> = { type: Type } & FactBase & FactMembers[Type];
 
 /** One thing that has been verified, with its source and time. */
 export type Fact = { [Type in FactType]: FactOf<Type> }[FactType];

@@ -3,7 +3,7 @@ import type { Shape } from '../encoding/shape.js';
 import type { OptionReader } from './common-options.js';
 
 /** An option whose reader is too heavy to load for every call. Whoever needs the option brings the reader. */
-export class DeferredOption<T> {
+class DeferredOption<T> {
   readonly #value: unknown;
   readonly #name: string;
   #read?: T;

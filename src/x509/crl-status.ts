@@ -8,7 +8,7 @@ import type { PathBuilder } from './path-builder.js';
 import { combine, type Status, whyNotCurrent } from './status.js';
 
 /** The certificate that signed a CRL and has the right to, if there is one. */
-export type FindSigner = (crl: Crl) => Certificate | undefined;
+type FindSigner = (crl: Crl) => Certificate | undefined;
 
 /** Step (b). */
 function covers(crl: Crl, point: DistributionPoint, certificate: Certificate): boolean {

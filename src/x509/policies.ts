@@ -5,7 +5,7 @@
 import { type Budget, COST } from './budget.js';
 import { type Certificate, isSelfIssued } from './certificate.js';
 
-export const ANY_POLICY = '2.5.29.32.0';
+const ANY_POLICY = '2.5.29.32.0';
 
 /** For each policy that the next certificate may assert, the policies of the root's domain that it stands for. */
 type Level = Map<string, ReadonlySet<string>>;

@@ -11,7 +11,7 @@ import { type Fp12, multiply } from './bn254/fp12.js';
 import { finishesAsOne, type Lines, linesOf, millerLoop } from './bn254/pairing.js';
 import { readG1, readG1OrInfinity, readG2, readScalar } from './points.js';
 
-export interface Groth16Key {
+interface Groth16Key {
   /** The Miller value of alpha and beta. The key's own `vk_alphabeta_12` is not relied on. */
   alphaBeta: Fp12;
   gamma: Lines;
@@ -22,7 +22,7 @@ export interface Groth16Key {
   isForgeable: boolean;
 }
 
-export interface Groth16Proof {
+interface Groth16Proof {
   a: Affine<bigint>;
   b: Affine<Fp2>;
   c: Affine<bigint>;

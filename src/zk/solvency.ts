@@ -14,7 +14,7 @@ const claimShape = object({
 });
 
 /** A manifest's `solvencyProof`, or the answer to a challenge. */
-export type SolvencyClaim = TypeOf<typeof claimShape>;
+type SolvencyClaim = TypeOf<typeof claimShape>;
 
 /** The claim and the circuits that could speak for it. One of an unknown type is unverified whatever its shape. */
 export function readClaim(value: unknown, registered: readonly CustomCircuit[]): [SolvencyClaim, CustomCircuit[]] {

@@ -22,7 +22,7 @@ export const CLAIMS = {
 export const base64url = (data) => Buffer.from(data).toString('base64url');
 
 /** `prepare` changes the data on its way to the key; `write` turns the signature into text. */
-export function signature(data, { signer = first, der, prepare = (bytes) => bytes, write = base64url } = {}) {
+function signature(data, { signer = first, der, prepare = (bytes) => bytes, write = base64url } = {}) {
   const key = { key: signer.privateKey, dsaEncoding: der ? 'der' : 'ieee-p1363' };
   return write(sign(signer.alg === 'EdDSA' ? null : 'sha256', Buffer.from(prepare(Buffer.from(data))), key));
 }

@@ -13,7 +13,7 @@ import { checkStatus } from '@digitalbazaar/vc-bitstring-status-list';
 
 export const V2 = 'https://www.w3.org/ns/credentials/v2';
 export const UNDEFINED_TERMS = 'https://www.w3.org/ns/credentials/undefined-terms/v2';
-export const ED25519_2020 = suiteContext.CONTEXT_URL;
+const ED25519_2020 = suiteContext.CONTEXT_URL;
 
 /** The contexts that those packages ship, in the form of the `documents` option. */
 export const CONTEXTS = Object.fromEntries([...contexts, ...suiteContext.contexts]);

@@ -1,6 +1,3 @@
-/** A Trust Index and all that it talks to, each a real server on loopback. */
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { onTestFinished, vi } from 'vitest';
 import { ask, send } from '../../src/cli/serve/exchange.js';
 import { createChallengeHandler, createTrustIndex } from '../../src/exports/provider.js';
@@ -21,7 +18,7 @@ export function setClock(time) {
   vi.useFakeTimers({ toFake: ['Date'], now: time });
 }
 
-export const nodeHandler = (handler) => async (incoming, outgoing) => send(await ask(handler, incoming), outgoing);
+const nodeHandler = (handler) => async (incoming, outgoing) => send(await ask(handler, incoming), outgoing);
 
 const closed = (server) => {
   onTestFinished(server.close);
@@ -29,13 +26,6 @@ const closed = (server) => {
 };
 
 export const serveTls = async (handler) => closed(await httpsServer(nodeHandler(handler)));
-
-export async function serveHttp(handler) {
-  const server = createServer(nodeHandler(handler));
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections());
-  return `http://127.0.0.1:${server.address().port}`;
-}
 
 export function call(index, path, { body = undefined, token = undefined, ...init } = {}) {
   const text = typeof body === 'object' ? JSON.stringify(body) : body;

@@ -17,7 +17,7 @@ export const TIP = 19_234_600;
 export const STATED = { asset: 'USDC', minimumBalance: '10000', chainId: 1, blockHeight: TIP - 10 };
 
 /** The generators of EIP-197. */
-export const G1 = [1n, 2n];
+const G1 = [1n, 2n];
 export const G2 = [
   [
     10857046999023057135944570762232829481370756359578518086990519993285655852781n,

@@ -13,7 +13,7 @@ const MAX_WORK = 2_000_000;
 const MAX_CACHED_WORK = 100_000;
 
 /** How a context comes to apply: written in a node, or scoped to a property or a type. */
-export type Scope = 'node' | 'property' | 'type';
+type Scope = 'node' | 'property' | 'type';
 
 interface Step {
   result: ActiveContext;

@@ -14,7 +14,7 @@ const MEMBERS = new Set(
 const CONTAINERS = new Set(['', ...'@graph @id @index @language @list @type @graph,@id @graph,@index'.split(' ')]);
 const MAX_DEPENDENCY_DEPTH = 32;
 
-export interface Definitions {
+interface Definitions {
   local: JsonObject;
   origin: Origin;
   overrideProtected: boolean;

@@ -42,7 +42,7 @@ interface MapKey {
   type?: string;
 }
 
-export interface Conversion {
+interface Conversion {
   /** Without it RDF has no place for the direction of a text. */
   rdfDirection?: 'i18n-datatype';
   inspector?: Inspector;

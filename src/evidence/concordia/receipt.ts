@@ -62,7 +62,7 @@ export interface ConcordiaReceipt {
 }
 
 /** Whose receipt it is, and the verified signature under which it came. */
-export type Carrier = Pick<ConcordiaReceipt, 'agentId' | 'signature' | 'signedPayload'>;
+type Carrier = Pick<ConcordiaReceipt, 'agentId' | 'signature' | 'signedPayload'>;
 
 const maybe = <T>(inner: Shape<T>): Shape<T | null | undefined> => optional(nullable(inner));
 

@@ -29,7 +29,7 @@ export interface SignEvaluationOptions extends SignCredentialOptions {
 }
 
 /** A compact JWS for the format `jws`, and otherwise the credential with its proof. */
-export type Signed<Options> = Options extends { format: 'jws' }
+type Signed<Options> = Options extends { format: 'jws' }
   ? string
   : Options extends { format?: 'proof'; key: unknown }
     ? Credential

@@ -44,7 +44,7 @@ interface StoredChain {
   rotatedAt?: number;
 }
 
-export interface Chain extends StoredChain {
+interface Chain extends StoredChain {
   rotations: RotationState | undefined;
   /** The stored text, which an append expects to find still there. */
   text: string;

@@ -15,7 +15,7 @@ export interface Change {
   warnings: Problem[];
 }
 
-export interface OfferedAttestation {
+interface OfferedAttestation {
   attestation: HeldAttestation;
   identities: readonly string[];
   /** The hash of the signed payload. */

@@ -15,7 +15,7 @@ import type { LogSource } from './source.js';
 /** The root of the checkpoint's tree at the end of each new bundle, by size. A bundle is applied only if it fits. */
 export type Roots = ReadonlyMap<number, string>;
 
-export type Misbehaviour = Pick<LogFlag, 'code' | 'message'>;
+type Misbehaviour = Pick<LogFlag, 'code' | 'message'>;
 
 export function frontierOf(progress: Progress | undefined): Frontier {
   return new Frontier(

@@ -16,7 +16,7 @@ import type { LogSource } from './source.js';
 
 const MAX_ATTEMPTS = 5;
 
-export interface Crawl {
+interface Crawl {
   source: LogSource;
   records: LogRecords;
   trust: LogTrust;

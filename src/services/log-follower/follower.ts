@@ -18,7 +18,7 @@ import { crawlLog } from './crawl.js';
 import { type LogFlag, LogRecords } from './records.js';
 import { LogSource } from './source.js';
 
-export interface FollowerSettings extends Pick<NetworkSettings, 'fetch' | 'offline'> {
+interface FollowerSettings extends Pick<NetworkSettings, 'fetch' | 'offline'> {
   /** As `readLogsOption` gives them. One without a `url` is not followed. */
   logs: readonly Log[];
   store: Store;

@@ -26,7 +26,7 @@ import {
 /** A validator remembers a failure only briefly, and an operator mends one quickly. */
 const BOGUS_TTL_SECONDS = 300;
 
-export type DnssecStatus = 'secure' | 'insecure' | 'bogus';
+type DnssecStatus = 'secure' | 'insecure' | 'bogus';
 
 /** Plain JSON. A part whose records are bogus is unavailable, with the problem `dnssec_bogus`. */
 export interface Posture extends Endpoint {

@@ -18,7 +18,7 @@ import {
 } from './scales.js';
 
 /** A value, or one with times of its own in place of the manifest's `lastVerified`. */
-export type Claim = number | { value: number; at?: string | number; until?: string };
+type Claim = number | { value: number; at?: string | number; until?: string };
 
 export interface ClaimContext {
   manifest: TrustManifest;

@@ -24,7 +24,7 @@ export interface SolvencyResult extends Verdict {
   solvency?: ProvedSolvency;
 }
 
-export interface SolvencyRequest {
+interface SolvencyRequest {
   agent: string;
   /** The challenge that the proof must answer. */
   nonce?: string;

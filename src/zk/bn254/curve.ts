@@ -6,7 +6,7 @@ export type Point<T> = Affine<T> | null;
 export type Affine<T> = readonly [x: T, y: T];
 type Projective<T> = readonly [x: T, y: T, z: T];
 
-export class Curve<T> {
+class Curve<T> {
   readonly #field: Field<T>;
   readonly #b: T;
   readonly #tripleB: T;

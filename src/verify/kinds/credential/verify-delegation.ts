@@ -25,7 +25,7 @@ import { lookUpLei } from './principal.js';
 import { type CredentialContext, Resolver } from './resolver.js';
 import { checkStatuses } from './status.js';
 
-export interface VerifiedDelegation {
+interface VerifiedDelegation {
   delegation: Delegation;
   /** The holder of the delegation's LEI, when it has one. */
   entity?: LegalEntity;

@@ -47,7 +47,7 @@ function delegationIn(input: unknown, limits: Limits, allowance: Allowance): Jso
   return isPlain || isDelegation(readSecured(document, limits).credential) ? document : undefined;
 }
 
-export interface Registered {
+interface Registered {
   sealed: SealedEvent;
   /** The LEI that the sealed event names. */
   lei?: string;

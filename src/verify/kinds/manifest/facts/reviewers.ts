@@ -9,7 +9,7 @@ import type { Agent } from '../agent.js';
 import type { Evidence } from '../evidence.js';
 import { sealedFacts } from './log-entry.js';
 
-export interface Reviewers {
+interface Reviewers {
   /** The paths of the reviewers' log entries. */
   spent: string[];
   /** The fact, with its author's grade if it is a review or an endorsement. */

@@ -24,7 +24,7 @@ interface Pki {
 }
 
 /** What the log says of the agent. */
-export interface Holder {
+interface Holder {
   ansName: string;
   host: string;
   /** Of the server certificates in force. */
