@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { chmodSync, mkdirSync, readFileSync } from 'node:fs';
+import { chmodSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { CLI, workspace } from '../support/cli.js';
@@ -9,7 +9,7 @@ const { folder, file } = workspace();
 
 it.skipIf(process.platform === 'win32')("the issuers' guide runs as it is written", { timeout: 120_000 }, () => {
   // In place of an installed package, this npx starts the build, and asks no registry.
-  const npx = `#!/bin/sh\n[ "$1" = --yes ] && shift\n[ "$1" = attestary ] && shift && exec "$NODE" "$CLI" "$@"\n`;
+  const npx = `#!/bin/sh\n[ "$1 $2" = '--no-install attestary' ] && shift 2 && exec "$NODE" "$CLI" "$@"\n`;
   chmodSync(join(folder, file('npx', npx)), 0o755);
   const cwd = join(folder, 'empty');
   mkdirSync(cwd);
@@ -27,4 +27,11 @@ it.skipIf(process.platform === 'win32')("the issuers' guide runs as it is writte
   ]);
   expect(stdout).toContain('"sequence":1');
   expect(stdout).not.toMatch(/warning/);
+});
+
+it('no page installs or runs the name from a registry, where it is not ours', () => {
+  const pages = ['README.md', ...readdirSync('spec').map((name) => `spec/${name}`)];
+  const byName = /\b(?:npx|npm (?:i|install|add|exec))(?: (?!--no-install)-[\w-]+)* attestary(?![\w-])/;
+  expect(pages.filter((page) => byName.test(readFileSync(page, 'utf8')))).toEqual([]);
+  expect(guide).toContain(`attestary-${JSON.parse(readFileSync('package.json', 'utf8')).version}.tgz`);
 });
