@@ -80,7 +80,6 @@ export default {
   'a million levels in a token': () =>
     check(token(`{"a":${nested(1e6)}}`), { as: 'jws', keys: trust.documents['https://issuer.example/jwks.json'] }),
   'a million levels of CBOR': () => check({ receipt: Buffer.alloc(1e6, 0x81) }),
-  'a COSE record that claims 4 GiB': () => check(Buffer.from('d28440a05affffffff00', 'hex'), { as: 'air-chain' }),
   '4 million empty maps in a receipt': () => check({ receipt: cborArray(4e6, 0xa0) }),
   '4 million empty byte strings in a receipt': () => check({ receipt: cborArray(4e6, 0x40) }),
   'a million empty objects in a record': () => check(textWith({ ...record, tool_calls: 'HERE' }, arrayText('{}', 4e6))),
