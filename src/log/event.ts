@@ -68,6 +68,7 @@ export function readSealedEvent({ schemaVersion, event }: Envelope): SealedEvent
     revocationReason: textOf(event.revocationReasonCode),
     displayName: textOf(agent.name),
     providerId: textOf(agent.providerId),
+    lei: textOf(event.lei ?? agent.lei),
     raId: textOf(event.raId),
     domainValidation: textOf(attested.domainValidation),
     identityCerts: readCertificates(attested.identityCert, attested.validIdentityCerts, attested.identityCerts),

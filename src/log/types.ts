@@ -38,6 +38,8 @@ export interface SealedEvent {
   revocationReason?: string;
   displayName?: string;
   providerId?: string;
+  /** The registrant typed it in, so alone it binds nothing. */
+  lei?: string;
   /** The Registration Authority. */
   raId?: string;
   /** How control of the domain was shown, such as `ACME-DNS-01`. */

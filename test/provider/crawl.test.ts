@@ -1,7 +1,9 @@
 import { expect, it } from 'vitest';
+import { credentialIssuer } from '../support/credential.js';
 import { fingerprint, testLog, uuidOf } from '../support/log.js';
-import { DAY, HOST, minimalManifest, NAME, NOW, PROFILE_FACTS } from '../support/manifest.js';
+import { DAY, daysAgo, HOST, minimalManifest, NAME, NOW, PROFILE_FACTS } from '../support/manifest.js';
 import { codes } from '../support/problems.js';
+import { GLEIF_URL, gleifAnswer, issue, LEI } from '../support/proven-agent.js';
 import { call, MINUTE, onlineWorld, setClock, subjectOf } from '../support/provider.js';
 
 const ALL_BUT_THE_LOG = PROFILE_FACTS.TRANSACTIONAL.filter(({ sealed }) => !sealed);
@@ -161,4 +163,18 @@ it('reports a log that is down, and an aborted crawl, as results', async () => {
   expect(codes((await index.crawl({ signal: AbortSignal.abort() })).errors)).toEqual(['aborted']);
   logServer.handler = (_request, response) => response.writeHead(500).end();
   expect((await index.crawl()).errors).toMatchObject([{ code: 'log_unavailable', retryable: true }]);
+});
+
+it.each([
+  [LEI, []],
+  ['549300EXAMPLE0OTHER00', ['delegation_mismatch']],
+])('holds a delegation to the LEI %s of a crawled event', async (lei, expected) => {
+  const { start, base } = await onlineWorld({ agent: { host: HOST, providerId: 'PID-1', lei } });
+  const tenant = credentialIssuer({ did: 'did:web:tenant.example' });
+  const terms = { id: undefined, delegate: { providerId: 'PID-1' }, scope: { fqdnPattern: '*.example.com' }, lei: LEI };
+  const evidence = [await issue(tenant, 'ANS_DELEGATION', terms, { validUntil: daysAgo(-9) })];
+  const documents = { ...base.documents, ...tenant.documents, [GLEIF_URL]: gleifAnswer() };
+  const index = start({ credentialIssuers: [tenant.did], documents });
+  await index.crawl();
+  expect(codes((await index.submit({ manifest: minimalManifest(), evidence })).warnings)).toEqual(expected);
 });

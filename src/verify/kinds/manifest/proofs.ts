@@ -13,7 +13,7 @@ import type { Seal } from './seal.js';
 /** Who stands behind the agent: its binding (5.3), and on a platform its tenant (4.6). */
 export async function checkPrincipal(
   { manifest, root }: Parts,
-  { event: sealed, lei }: Seal,
+  { event: sealed }: Seal,
   evidence: Evidence,
   agent: Agent,
   context: ManifestContext,
@@ -23,13 +23,7 @@ export async function checkPrincipal(
     findingsAt(path, async () => {
       if (!sealed)
         refuse('evidence_ignored', 'A delegation is checked against a sealed registration, and there is none.');
-      return (await import('./facts/delegation.js')).delegationFacts(
-        document,
-        { sealed, lei },
-        evidence,
-        agent,
-        context,
-      );
+      return (await import('./facts/delegation.js')).delegationFacts(document, sealed, evidence, agent, context);
     }),
   );
   if (sealed && principalBinding) {

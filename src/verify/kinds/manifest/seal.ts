@@ -1,5 +1,4 @@
 /** Section 3.1: a trusted log must attest who the manifest says it is about. */
-import { isObject } from '../../../encoding/json.js';
 import { formatPath } from '../../../encoding/shape.js';
 import type { SealedCertificate, SealedEvent } from '../../../log/types.js';
 import { isUndecided, type Problem, problem, within } from '../../../problem/problem.js';
@@ -17,8 +16,6 @@ import type { Parts } from './parts.js';
 export interface Seal {
   /** The sealed event, when it attests the manifest. */
   event?: SealedEvent;
-  /** The LEI that this event names. The registrant typed it in, so alone it binds nothing. */
-  lei?: string;
   facts: Fact[];
   errors: Problem[];
   warnings: Problem[];
@@ -62,7 +59,7 @@ export async function checkSeal(parts: Parts, context: ManifestContext): Promise
   // A manifest that contradicts the log may be an impostor's, so it gets none of the entry's credit.
   if (contradictions.length > 0) return { facts: badNewsOf(entry, sealed, context.clock.now), errors, warnings };
   const facts = [...sealedFacts(entry, sealed, context.clock.now), ...chains.facts];
-  return { event: sealed, lei: leiOf(entry), facts, errors, warnings };
+  return { event: sealed, facts, errors, warnings };
 }
 
 async function checkChains(
@@ -75,11 +72,6 @@ async function checkChains(
   const fingerprints = certificatesInForce(entry, sealed, 'serverCerts').map(({ fingerprint }) => fingerprint);
   const { observedAt } = baseOf(entry, sealed, context.clock.now);
   return (await import('./facts/x509.js')).x509Facts(certificates, { ...sealed, fingerprints, observedAt }, context);
-}
-
-function leiOf({ event = {} }: LogEntryResult): string | undefined {
-  const lei = event.lei ?? (isObject(event.agent) ? event.agent.lei : undefined);
-  return typeof lei === 'string' ? lei : undefined;
 }
 
 function refused(...errors: Problem[]): Seal {

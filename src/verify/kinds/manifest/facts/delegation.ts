@@ -47,20 +47,13 @@ function delegationIn(input: unknown, limits: Limits, allowance: Allowance): Jso
   return isPlain || isDelegation(readSecured(document, limits).credential) ? document : undefined;
 }
 
-interface Registered {
-  sealed: SealedEvent;
-  /** The LEI that the sealed event names. */
-  lei?: string;
-}
-
 export async function delegationFacts(
   document: JsonValue,
-  { sealed, lei: sealedLei }: Registered,
+  { host, providerId, metadataHashes, lei: sealedLei }: SealedEvent,
   { credentials }: Evidence,
   agent: Agent,
   context: ManifestContext,
 ): Promise<Findings> {
-  const { host, providerId, metadataHashes } = sealed;
   const registration = { host, providerId, protocols: Object.keys(metadataHashes), lei: sealedLei };
   const verified = credentials
     .map(({ result }) => result.credential)
