@@ -1,15 +1,21 @@
 import { verify as verifyRaw } from 'node:crypto';
 import { existsSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { UsageError } from '../../src/cli/command.js';
+import { run as sign } from '../../src/cli/commands/sign.js';
 import { verify } from '../../src/exports/index.js';
 import { action, jsonLines, keys, makeChain, nextRecord, operator, rotationTo } from '../support/air.js';
 import { workspace } from '../support/cli.js';
 import { keyPair } from '../support/keys.js';
 
-const { folder, file, run } = workspace();
-const read = (name) => readFileSync(join(folder, name));
+const { folder, file: write, run } = workspace();
+const file = (name, content) => join(folder, write(name, content));
+const read = (name) => readFileSync(resolve(folder, name));
+/** A refusal needs no process of its own. */
+const refusalOf = (args) => sign(args).then(expect.unreachable, (error) => error);
 const secretOf = ({ privateKey, kid }) => ({ ...privateKey.export({ format: 'jwk' }), kid });
+const pemOf = ({ privateKey }) => privateKey.export({ type: 'pkcs8', format: 'pem' });
 const next = keyPair('ES256', 'next');
 const KEY = file('key.json', secretOf(operator));
 const NEXT_KEY = file('next.json', secretOf(next));
@@ -17,7 +23,7 @@ const CLAIMS = file('claims.json', { sub: 'did:web:agent.example', note: 'Zoë\u
 const ENTRY = ['--issuer', 'https://acme.example', '--type', 'kyc'];
 
 it('signs a raw entry from standard input with a PEM key', () => {
-  const pem = file('key.pem', operator.privateKey.export({ type: 'pkcs8', format: 'pem' }));
+  const pem = file('key.pem', pemOf(operator));
   const flags = ['--key', pem, '--kid', 'k1', '--raw', '--ttl', '60', '--now', '2026-01-01T00:00:00Z'];
   const { kid, signed, sig } = JSON.parse(
     run(['sign', 'entry', '-', ...ENTRY, ...flags], { input: read(CLAIMS) }).stdout,
@@ -35,18 +41,24 @@ it.each([
   ['a public key', ['entry', CLAIMS, ...ENTRY, '--key', file('public.json', operator.jwk)], /no private signing key/],
   ['a damaged key', ['entry', CLAIMS, ...ENTRY, '--key', file('bad.json', `{"d":x${d}"}`)], /no private signing key/],
   ['a key in place of its path', ['entry', CLAIMS, ...ENTRY, '--key', JSON.stringify({ d })], /name of a file/],
+  [
+    'a PEM key in the claims',
+    ['entry', file('pem.json', { key: pemOf(next) }), ...ENTRY, '--key', KEY],
+    /would publish/,
+  ],
   ['the key as the claims', ['entry', KEY, ...ENTRY, '--raw', '--key', KEY], /would publish/],
-])('refuses %s, and prints nothing private', (_name, args, message) => {
-  const { status, stdout, stderr } = run(['sign', ...args]);
-  expect([status, stdout, stderr]).toEqual([2, '', expect.stringMatching(message)]);
-  expect(stderr).not.toContain(d.slice(0, 8));
+])('refuses %s, and prints nothing private', async (_name, args, message) => {
+  const error = await refusalOf(args);
+  expect(error).toBeInstanceOf(UsageError);
+  expect(error.message).toMatch(message);
+  expect(error.message).not.toContain(d.slice(0, 8));
 });
 
 describe('a record', () => {
   const ACTION = file('action.json', action);
   const LABELS = '--agent a --agent-version 1 --operator o --jurisdiction DE --retention custom'.split(' ');
-  const append = (chain, key = KEY, ...flags) =>
-    run(['sign', 'record', ACTION, '--key', key, '--chain', chain, ...flags]);
+  const appending = (chain, key = KEY, ...flags) => ['record', ACTION, '--key', key, '--chain', chain, ...flags];
+  const append = (...args) => run(['sign', ...appending(...args)]);
   const [start, second, third] = makeChain(3);
   const rotated = jsonLines([start, nextRecord(start, rotationTo(next))]);
 
@@ -78,20 +90,22 @@ describe('a record', () => {
     ['a gap', jsonLines([start, third]), KEY, /Record 1: Its prev_chain_hash/],
     ['half a record', jsonLines([start, second]).slice(0, -40), KEY, /cut off/],
     ['another key', jsonLines([start]), NEXT_KEY, /not signed by this key/],
+    ['another id', jsonLines([start]), file('renamed.json', { ...secretOf(operator), kid: 'x' }), /Keep that id/],
     ['a retired key', rotated, KEY, /retires this key/],
     ['a key that was not announced', rotated, file('third.json', secretOf(keyPair('ES256', 'next'))), /another key/],
     ['two agents', jsonLines([start, nextRecord(undefined, { agent_id: 'b' })]), KEY, /several agents/],
+    ['--cose for JSON', jsonLines([start]), KEY, /the chain is JSON/, '--cose'],
     ['an array', JSON.stringify([start]), KEY, /neither JSON Lines/],
-  ])('leaves a chain alone on %s', (_name, text, key, message) => {
-    const { status, stderr } = append(file('refused.jsonl', text), key);
-    expect(status).not.toBe(0);
-    expect(stderr).toMatch(message);
+  ])('leaves a chain alone on %s', async (_name, text, key, message, ...flags) => {
+    const error = await refusalOf(appending(file('refused.jsonl', text), key, ...flags));
+    expect(error.message).toMatch(message);
     expect([read('refused.jsonl').toString(), existsSync(join(folder, 'refused.jsonl.lock'))]).toEqual([text, false]);
   });
 
   it('is refused while another command holds the chain', () => {
     const lock = file('busy.jsonl.lock', '');
-    expect(append(file('busy.jsonl', jsonLines([start]))).stderr).toMatch(/another command is writing/);
-    expect(existsSync(join(folder, lock))).toBe(true);
+    const { status, stdout, stderr } = append(file('busy.jsonl', jsonLines([start])));
+    expect([status, stdout, stderr]).toEqual([2, '', expect.stringMatching(/another command is writing/)]);
+    expect(existsSync(lock)).toBe(true);
   });
 });

@@ -53,7 +53,10 @@ export function checkSuccessor(last: Entry, keyId: string, privateKey: Key): voi
   const key = importPublicKey(privateKey.object);
   const isSigner = findSigner(last, [key], 'message') !== undefined;
   if (!isRotation(last.payload)) {
-    if (isSigner) return;
+    if (isSigner && keyId === last.keyId) return;
+    if (isSigner) {
+      refuse('key_changed', `The chain knows this key as ${quote(last.keyId)}, not ${quote(keyId)}. Keep that id.`);
+    }
     refuse(
       'signature_invalid',
       `The chain's last record, under the id ${quote(last.keyId)}, is not signed by this key. ` +
