@@ -1,7 +1,7 @@
 /** What may have been signed or hashed in place of a JSON object. */
 import { quote } from '../../../problem/quote.js';
 import { type Members, type Style, type Tree, without, writeTree } from './json-tree.js';
-import { type Reading, reading, type SlipCode, slip } from './slip.js';
+import { type Reading, reading, type Slip, type SlipCode, slip } from './slip.js';
 import { asWritten, type Spelling, spellings } from './spellings.js';
 
 /** 7! is 5,040 orders. */
@@ -17,6 +17,8 @@ const COMMON: readonly SlipCode[] = [
   'keys_sorted',
   'keys_unsorted',
 ];
+
+const areCommon = (slips: readonly Slip[]): boolean => slips.every(({ code }) => COMMON.includes(code));
 
 export interface Alternatives {
   orders: readonly Reading<Style['order']>[];
@@ -35,13 +37,12 @@ export function* jsonReadings(
   for (const spelling of spellings(members, orders)) {
     const { value, slips } = spelling;
     yield spelling;
-    if (!common.has(value) && slips.every(({ code }) => COMMON.includes(code))) common.set(value, spelling);
+    if (!common.has(value) && areCommon(slips)) common.set(value, spelling);
   }
   for (const { value, slips } of common.values()) yield reading(`${value}\n`, ...slips, slip('trailing_newline'));
   for (const other of [...others, reading(withoutNulls(members), slip('nulls_dropped'))]) {
-    for (const { value, slips } of spellings(other.value, orders)) {
-      const isCommon = slips.every(({ code }) => COMMON.includes(code));
-      if (isCommon) yield { value, slips: [...other.slips, ...slips], isRare: true };
+    for (const { value, slips } of spellings(other.value, orders, areCommon)) {
+      yield { value, slips: [...other.slips, ...slips], isRare: true };
     }
   }
   // Each style in turn, so that of two that give one text, the one with fewer slips comes first.

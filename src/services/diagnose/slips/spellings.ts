@@ -1,6 +1,6 @@
 /** The ways in which JSON libraries write one value. */
 import { type Style, type Tree, writeTree } from './json-tree.js';
-import { type Reading, reading, slip } from './slip.js';
+import { type Reading, reading, type Slip, slip } from './slip.js';
 
 type Order = Style['order'];
 
@@ -51,14 +51,18 @@ export interface Spelling extends Reading<string> {
 }
 
 /** Every spelling, the expected one first. Many are equal, and the first of those has no slip that made no change. */
-export function* spellings(tree: Tree, orders: readonly Reading<Order>[]): Generator<Spelling> {
+export function* spellings(
+  tree: Tree,
+  orders: readonly Reading<Order>[],
+  isWanted = (_slips: readonly Slip[]): boolean => true,
+): Generator<Spelling> {
   for (const numbers of NUMBERS) {
     for (const layout of LAYOUTS) {
       for (const escapes of ESCAPES) {
         for (const order of orders) {
           const style = { ...layout.value, order: order.value, escape: escapes.value, keepsNumbers: numbers.value };
           const slips = [layout, escapes, order, numbers].flatMap((choice) => choice.slips);
-          yield { value: writeTree(tree, style), slips, style };
+          if (isWanted(slips)) yield { value: writeTree(tree, style), slips, style };
         }
       }
     }
