@@ -76,6 +76,15 @@ describe('a published private key', () => {
     expect(await outline(entry, { keys: { keys: [privateJwk] } })).toBe('refused private_key_published');
   });
 
+  it.each([rawEntry, jwsEntry, envelope, token])(
+    'is found in the claims, where a public one is not (%#)',
+    async (make) => {
+      const holding = (jwk) => make({ claims: { ...CLAIMS, d: 'not a key', cnf: { keys: [jwk] } } });
+      expect(await outline(holding(privateJwk))).toBe('refused private_key_published');
+      expect(await outline(holding(second.jwk))).toBe('ok');
+    },
+  );
+
   it("is found in a token's header and in a rotation record", async () => {
     expect(await outline(token({ header: { jwk: privateJwk } }))).toBe('refused private_key_published');
     expect(await outline(record({ members: rotationTo({ jwk: privateJwk }) }))).toBe('refused private_key_published');
@@ -125,9 +134,16 @@ describe('the relying party that it plays', () => {
     expect(await check(jws, { as: 'evidence' })).toMatchObject({ kind: 'evidence', ok: true, findings: [] });
   });
 
-  it("takes keys from documents at the entry's URL", async () => {
+  it.each([rawEntry, envelope, token, record, coseRecord])('takes keys from documents (%#)', async (make) => {
     const options = { keys: undefined, documents: { [JWKS_URL]: jwks } };
-    expect(await outline(rawEntry({ signer: second }), options)).toBe('refused wrong_key');
+    expect(await outline(make(), options)).toBe('ok');
+    expect(await outline(make({ signer: second }), options)).toBe('refused wrong_key');
+  });
+
+  it('takes none from documents for an entry at another URL, or beside a trust option', async () => {
+    const options = { keys: undefined, documents: { 'https://other.example/jwks.json': jwks } };
+    expect(await outline(rawEntry(), options)).toBe('refused keys_missing');
+    expect(await outline(record(), { ...options, issuers })).toBe('refused keys_missing');
   });
 
   it.each([rawEntry, envelope, token, record])(

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { CLAIMS, coseRecord, first, jwks, NOW, rawEntry } from '../check/signer.js';
+import { CLAIMS, coseRecord, envelope, first, jwks, NOW, rawEntry, second } from '../check/signer.js';
 import { workspace } from '../support/cli.js';
 
 const { file, run } = workspace();
@@ -37,4 +37,16 @@ it('exits 3 when the keys cannot be had, and 2 without a file', () => {
   const offline = run(['check', file('entry.json', entry), '--config', config, '--offline', '--now', String(NOW)]);
   expect([offline.status, offline.stdout]).toEqual([3, expect.stringMatching(/^COULD NOT CHECK/)]);
   expect(run(['check', ...flags]).status).toBe(2);
+});
+
+it.each([rawEntry, envelope])('takes --key for the JWKS that --config names, and lints it once (%#)', (make) => {
+  const { issuer, jwks: url, type } = rawEntry();
+  const config = file('both.json', {
+    issuers: [{ issuer, jwks: url, types: [type] }],
+    providers: [{ name: 'acme', jwksUrl: url, dimensionMap: { '*': 'general' } }],
+  });
+  const keys = file('twice.json', { keys: [first.jwk, second.jwk, second.jwk] });
+  const args = ['--config', config, '--key', keys, '--offline', '--json', '--now', String(NOW)];
+  const { findings } = JSON.parse(run(['check', file('slip.json', make({ der: true })), ...args]).stdout);
+  expect(findings.map(({ code }) => code)).toEqual(['der_signature', 'duplicate_kid']);
 });

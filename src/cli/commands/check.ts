@@ -1,5 +1,8 @@
+import { isObject } from '../../encoding/json.js';
+import { httpsUrl, matches } from '../../encoding/shape.js';
 import { isUndecided } from '../../problem/problem.js';
 import { type Diagnosis, diagnose } from '../../services/diagnose/diagnose.js';
+import type { VerifyOptions } from '../../verify/kinds.js';
 import { EXIT, readArguments, soleArgument } from '../command.js';
 import { openInput } from '../files.js';
 import { withProgress } from '../progress.js';
@@ -12,6 +15,7 @@ export const usage = `Usage: attestary check FILE --key JWKS [flags]
 For issuers: says whether relying parties will accept FILE, and what to change.
 FILE is a bundle or one entry, an evidence envelope, a JWS, AIR records or a JWKS; "-" is standard input.
 Unless --config says whom to trust, the issuer that FILE names is trusted with the keys of --key.
+With --config, --key stands in for each JWKS that would be fetched.
 To decide whether to believe someone else, use "attestary verify".
 
 ${VERIFY_FLAGS_HELP.replace(' for a JWS or a chain', '')}
@@ -22,12 +26,23 @@ Exit status: 0 accepted, 1 refused or a private key is published, 2 usage, 3 cou
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = readArguments(args, { ...VERIFY_FLAGS, json: { type: 'boolean' } });
   const path = soleArgument(positionals, 'FILE');
-  const options = optionsFromFlags(values);
+  const given = optionsFromFlags(values);
+  const options = values.key ? withKeysServed(given) : given;
   const diagnosis = await withProgress(await openInput(path), (chunks) => diagnose(chunks, options));
   const status = exitStatusOf(diagnosis);
   if (values.json) printJson(diagnosis);
   else print(diagnosisLines(diagnosis, status === EXIT.couldNotCheck));
   return status;
+}
+
+/** `--key` is what the issuer is about to publish, so it stands in for a configured URL that no document does. */
+function withKeysServed(options: VerifyOptions): VerifyOptions {
+  const { issuers = [], providers = [], keys, documents } = options;
+  // The options are not checked yet, and a bad one must still reach the check that names it.
+  if (![issuers, providers].every(Array.isArray) || (documents !== undefined && !isObject(documents))) return options;
+  const urls = [...issuers.map((one) => one?.jwks), ...providers.map((one) => one?.jwksUrl)];
+  const served = urls.filter((url) => matches(httpsUrl, url)).map((url) => [url, keys]);
+  return { ...options, documents: { ...Object.fromEntries(served), ...documents } };
 }
 
 function exitStatusOf({ ok, findings, result }: Diagnosis): number {

@@ -1,7 +1,7 @@
 import type { JsonObject } from '../../encoding/json.js';
 import { DEFAULT_LIMITS, type Limits } from '../../encoding/limits.js';
 import { verdict } from '../../problem/problem.js';
-import { withoutPolicies } from '../../verify/choose-kind.js';
+import { hasTrustOption, withoutPolicies } from '../../verify/choose-kind.js';
 import { Engine, explain } from '../../verify/engine.js';
 import type { VerifyOptions, VerifyResult } from '../../verify/kinds.js';
 import { readOptions, type Settings } from '../../verify/options.js';
@@ -12,7 +12,7 @@ import { examineChain } from './formats/chain.js';
 import { examineEvidence } from './formats/evidence.js';
 import { examineJws } from './formats/jws.js';
 import { jwksMembers, jwksOfOption, lintJwks } from './published-keys.js';
-import { AS_CONFIGURED, type RelyingParty, trustIssuers, trustProvider } from './relying-party.js';
+import { AS_CONFIGURED, keysAmongDocuments, type RelyingParty, trustIssuers, trustProvider } from './relying-party.js';
 import { readSpecimen, type Specimen } from './specimen.js';
 
 /** What an issuer is told about its own output. Plain JSON data. */
@@ -60,7 +60,10 @@ export async function diagnose(input: unknown, options: VerifyOptions = {}): Pro
   }
   try {
     const published = hasPolicy(settings) ? undefined : jwksMembers(specimen.document);
-    return published ? conclude(lintJwks(published), limits) : await verifyAndExamine(specimen, options, settings);
+    if (published) return conclude(lintJwks(published), limits);
+    const keys = hasTrustOption(settings) ? undefined : keysAmongDocuments(specimen, options);
+    if (keys) return await verifyAndExamine(specimen, { ...options, keys }, readOptions({ keys }, settings));
+    return await verifyAndExamine(specimen, options, settings);
   } finally {
     specimen.close?.();
   }

@@ -55,7 +55,8 @@ export class Examination {
 
   async #load(url: string, source: UrlSource): Promise<NamedKey[] | undefined> {
     try {
-      return this.#admit((await this.network.load(url, WHOLE_JWKS, source)).value, url);
+      const { value } = await this.network.load(url, WHOLE_JWKS, source);
+      return JSON.stringify(value) === JSON.stringify(this.given.jwks) ? this.keys : this.#admit(value, url);
     } catch (thrown) {
       problemsOf(thrown);
       return undefined;

@@ -66,6 +66,13 @@ export function lintPrivate(key: unknown, name: string): Finding[] {
   return [error('private_key_published', message)];
 }
 
+/** Claims may hold a key at any depth, as `cnf.jwk` does. */
+export function lintKeysWithin(claims: unknown): Finding[] {
+  if (!isObject(claims) && !Array.isArray(claims)) return [];
+  const own = isObject(claims) && typeof claims.kty === 'string' ? lintPrivate(claims, 'A key in the claims') : [];
+  return [...own, ...Object.values(claims).flatMap(lintKeysWithin)].slice(0, 1);
+}
+
 function lintKey(jwk: unknown, kids: Set<unknown>): Finding[] {
   if (!isObject(jwk)) return [warning('key_unusable', 'The key is not an object. Publish it as a JWK.')];
   const { kid } = jwk;

@@ -1,11 +1,14 @@
 /** An issuer has keys and no relying party's configuration, so one is made up that trusts the issuer with those keys. */
 import { entryShape } from '../../bundle/bundle.js';
 import type { Issuer } from '../../bundle/known-issuers.js';
+import type { Jwks } from '../../crypto/key-set.js';
 import { type JsonObject, ownMember } from '../../encoding/json.js';
 import type { Limits } from '../../encoding/limits.js';
 import { httpsUrl, matches } from '../../encoding/shape.js';
 import type { VerifyOptions } from '../../verify/kinds.js';
 import { takeTokenApart } from './formats/token.js';
+import { jwksMembers } from './published-keys.js';
+import type { Specimen } from './specimen.js';
 
 /** Stands for wherever a provider will publish its keys. RFC 2606 keeps the name from resolving. */
 const PROVIDER_JWKS = 'https://your-keys.invalid/jwks.json';
@@ -19,6 +22,13 @@ export interface RelyingParty {
 
 /** The caller's own configuration, as it is. */
 export const AS_CONFIGURED: RelyingParty = { options: {}, urls: [] };
+
+/** A token, an envelope and a record name no URL, so every JWKS among the `documents` is taken for the signer's. */
+export function keysAmongDocuments({ document }: Specimen, { documents = {} }: VerifyOptions): Jwks | undefined {
+  if (document && !('jws' in document || 'integrity' in document)) return undefined;
+  const keys = Object.values(documents).flatMap((given) => jwksMembers(given) ?? []);
+  return keys.length > 0 ? ({ keys } as Jwks) : undefined;
+}
 
 /** An issuer is trusted only where its keys are at hand, so no URL of the input is ever fetched as a trusted one. */
 export function trustIssuers(

@@ -12,6 +12,7 @@ import { quote } from '../../../problem/quote.js';
 import type { BundleSettings } from '../../../verify/kinds/bundle/settings.js';
 import { type Examination, KEYS_MISSING } from '../examination.js';
 import { at, error, type Finding, warning } from '../finding.js';
+import { lintKeysWithin } from '../published-keys.js';
 import { childOf, type Members, membersOf, readTree } from '../slips/json-tree.js';
 import { lintTimeUnits, NO_SIGNED_TIME, SUBJECT_UNSIGNED } from './claims.js';
 import { examineConditions } from './conditions.js';
@@ -57,6 +58,7 @@ async function examineEntry(
   const token = takeTokenApart(entry.sig, examination.limits);
   if (token) findings.push(...examineToken(token, errors, keys, examination, entry.kid));
   else if (keys) findings.push(...examineRawSignature(entry, tree, errors, keys, examination.search));
+  if (!token) findings.push(...lintKeysWithin(entry.signed));
 
   const claims = token ? token.claims : entry.signed;
   if (!claims) return findings;

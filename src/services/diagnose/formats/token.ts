@@ -8,7 +8,7 @@ import { attempt } from '../../../problem/error.js';
 import type { Problem } from '../../../problem/problem.js';
 import { type Examination, hasSignatureFault } from '../examination.js';
 import { type Finding, warning } from '../finding.js';
-import { lintPrivate } from '../published-keys.js';
+import { lintKeysWithin, lintPrivate } from '../published-keys.js';
 import { readTree } from '../slips/json-tree.js';
 import { findingsOf, type NamedKey } from '../slips/search.js';
 import { type Reading, reading, slip } from '../slips/slip.js';
@@ -50,7 +50,7 @@ export function examineToken(
   { search }: Examination,
   kid = token.kid,
 ): Finding[] {
-  const findings = lintPrivate(token.header.jwk, "The jwk in the token's header");
+  const findings = [...lintPrivate(token.header.jwk, "The jwk in the token's header"), ...lintKeysWithin(token.claims)];
   if (token.kid === undefined) {
     findings.push(warning('no_kid', "The token's header has no kid, so verifiers must guess the key. Add it."));
   }
