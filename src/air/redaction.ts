@@ -1,4 +1,5 @@
 /** Redaction (section 7). */
+
 import { sha256Base64url } from '../crypto/hash.js';
 import { canonicalize } from '../encoding/jcs.js';
 import { isObject, type JsonObject, type JsonValue, ownMember, setMember } from '../encoding/json.js';

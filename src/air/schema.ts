@@ -4,6 +4,7 @@ import {
   arrayOf,
   boolean,
   nonEmptyString,
+  nullish,
   object,
   oneOf,
   type Shape,
@@ -30,15 +31,10 @@ const NEEDS_REDACTION = new Set<unknown>([
   'credit_decision',
 ]);
 
-/** Some writers leave out a member in place of writing null. */
-function orNull<T>(inner: Shape<T>): Shape<T | null | undefined> {
-  return (value) => (value === null || value === undefined ? undefined : inner(value));
-}
-
-const text = orNull(string);
+const text = nullish(string);
 
 export const NESTED_MEMBERS = {
-  auth_context: { token_type: string, scopes: arrayOf(string), audience: text, expires_at_ms: orNull(uint) },
+  auth_context: { token_type: string, scopes: arrayOf(string), audience: text, expires_at_ms: nullish(uint) },
   tool_calls: {
     tool_id: string,
     tool_type: string,
@@ -62,7 +58,7 @@ export const MEMBERS = {
   action_subtype: text,
   action_timestamp_ms: uint,
   captured_timestamp_ms: uint,
-  written_timestamp_ms: orNull(uint),
+  written_timestamp_ms: nullish(uint),
   agent_id: nonEmptyString,
   agent_version: string,
   agent_did: text,
@@ -70,9 +66,9 @@ export const MEMBERS = {
   operator_id: nonEmptyString,
   operator_pubkey_id: nonEmptyString,
   principal_id: text,
-  delegation_chain: orNull(arrayOf(string)),
+  delegation_chain: nullish(arrayOf(string)),
   intent_attestation: text,
-  auth_context: orNull(object(NESTED_MEMBERS.auth_context)),
+  auth_context: nullish(object(NESTED_MEMBERS.auth_context)),
   input_hash: hash,
   input_summary: text,
   outcome_state: oneOf(...OUTCOME_STATES),
@@ -87,7 +83,7 @@ export const MEMBERS = {
   workflow_id: text,
   trace_id: text,
   consumer_instructions: text,
-  reasoning_hash: orNull(hash),
+  reasoning_hash: nullish(hash),
   redaction_receipts: arrayOf(object(NESTED_MEMBERS.redaction_receipts)),
 } satisfies Record<keyof AirPayload, Shape<unknown>>;
 

@@ -2,7 +2,7 @@
 import { type Algorithm, algorithmNamed } from '../crypto/algorithms.js';
 import type { JsonObject, JsonValue } from '../encoding/json.js';
 import type { Limits } from '../encoding/limits.js';
-import { anyObject, expectShape, nonEmptyString, nullable, object, optional } from '../encoding/shape.js';
+import { anyObject, expectShape, nonEmptyString, nullish, object } from '../encoding/shape.js';
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
 
@@ -35,7 +35,7 @@ export const entryShape = object({
   kid: nonEmptyString,
   alg: nonEmptyString,
   jwks: nonEmptyString,
-  signed: optional(nullable(anyObject)),
+  signed: nullish(anyObject),
   sig: nonEmptyString,
 });
 

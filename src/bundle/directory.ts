@@ -1,4 +1,6 @@
 /** Decides, from the caller's configuration alone, whose keys may sign an entry. */
+
+import { appendTo } from '../encoding/collections.js';
 import { expectOption } from '../encoding/option.js';
 import { arrayOf, closedObject, httpsUrl, integerIn, nonEmptyString, optional } from '../encoding/shape.js';
 import { refuse } from '../problem/error.js';
@@ -32,10 +34,7 @@ export class IssuerDirectory {
   constructor(issuers: readonly PinnedIssuer[]) {
     this.issuers = issuers;
     this.#configuredTypes = new Set(issuers.flatMap(({ types }) => types ?? []));
-    for (const issuer of issuers) {
-      const name = issuerName(issuer.issuer);
-      this.#byName.set(name, [...(this.#byName.get(name) ?? []), issuer]);
-    }
+    for (const issuer of issuers) appendTo(this.#byName, issuerName(issuer.issuer), issuer);
   }
 
   signerOf(entry: BundleEntry, allowUnknown = false): Signer {

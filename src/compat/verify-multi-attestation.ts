@@ -10,7 +10,7 @@ import {
   either,
   httpsUrl,
   nonEmptyString,
-  nullable,
+  nullish,
   optional,
   recordOf,
 } from '../encoding/shape.js';
@@ -52,7 +52,7 @@ const pinned = closedObject({ jwks: httpsUrl, types: arrayOf(nonEmptyString, 1) 
 const compatOptions = closedObject({
   requiredTypes: anything,
   checkExpiry: optional(boolean),
-  trustedIssuers: optional(nullable(recordOf(either('an https: URL, or { jwks, types }', httpsUrl, pinned)))),
+  trustedIssuers: nullish(recordOf(either('an https: URL, or { jwks, types }', httpsUrl, pinned))),
   allowUnpinnedIssuers: optional(boolean),
   now: anything,
   documents: anything,

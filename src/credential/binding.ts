@@ -1,4 +1,6 @@
 /** Principal bindings: Trust Index section 5.3. Anyone can name a DID or an LEI, so each needs a tie to the agent. */
+
+import { foldName } from '../encoding/dns-name.js';
 import { sameSubject } from '../encoding/subject.js';
 import { attempt, refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
@@ -25,10 +27,6 @@ const MAX_METHODS = 16;
 
 const LEI_TYPE = /^(?:LegalEntity|(?:LegalEntity)?v?LEI)(?:Credential)?$/i;
 
-export function normalHost(host: string): string {
-  return host.toLowerCase().replace(/\.$/, '');
-}
-
 /** The DID_WEB binding, on the document that `did` resolved to. */
 export function checkDidWebBinding(did: string, document: DidDocument, agent: AgentName, now: number): DidTie {
   const { host, pathname } = new URL(didWebUrl(did));
@@ -36,7 +34,7 @@ export function checkDidWebBinding(did: string, document: DidDocument, agent: Ag
   if (document.id !== did || !methods.some((id) => attempt(() => methodKey(document, id, now)))) {
     refuse('key_not_found', `The document of ${quote(did)} has another id, or no usable verification method.`);
   }
-  const agentHost = normalHost(agent.host);
+  const agentHost = foldName(agent.host);
   const names: unknown[] = [agent.ansName, `https://${agentHost}`, `https://${agentHost}/`];
   if (valuesOf(document.json.alsoKnownAs).some((name) => names.includes(name))) return 'listed';
   // A DID with a path or a port may be that of any user of the host.

@@ -1,6 +1,7 @@
 /** ANS_DELEGATION: Trust Index section 4.6. Every term is read from the signed credential, never from the claim. */
 import { sha256 } from '../crypto/hash.js';
 import { toHex } from '../encoding/base-n.js';
+import { foldName } from '../encoding/dns-name.js';
 import { canonicalize, equalJson } from '../encoding/jcs.js';
 import type { JsonValue } from '../encoding/json.js';
 import type { Profile } from '../encoding/profile.js';
@@ -20,7 +21,6 @@ import {
 import { formatTime } from '../encoding/time.js';
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
-import { normalHost } from './binding.js';
 import { type Credential, isDelegation, periodOf, timeOf } from './data-model.js';
 import { didMethod } from './did.js';
 import { type Issued, parseSecured } from './secured.js';
@@ -128,7 +128,7 @@ export function checkDelegation({ credential, issuer: tenant, until }: Issued, r
   const { providerId } = delegate;
   const { fqdnPattern, protocols } = scope;
   if (providerId !== registration.providerId) refuseScope('provider', providerId, registration.providerId);
-  if (!coversHost(fqdnPattern, registration.host)) refuseScope('host', fqdnPattern, registration.host);
+  if (!matchesHostPattern(fqdnPattern, registration.host)) refuseScope('host', fqdnPattern, registration.host);
   const covered = new Set(protocols?.map((name) => name.toUpperCase()));
   const uncovered = protocols && registration.protocols?.find((name) => !covered.has(name.toUpperCase()));
   if (uncovered !== undefined) refuseScope('protocols', protocols?.join(', '), uncovered);
@@ -153,9 +153,9 @@ function gradeCapOf(tenant: string): Delegation['maxGrade'] {
 }
 
 /** As in a certificate, one `*` may stand in the first label, and it never spans a dot. */
-export function coversHost(pattern: string, host: string): boolean {
-  const [wanted = '', ...domain] = normalHost(pattern).split('.');
-  const [label = '', ...rest] = normalHost(host).split('.');
+export function matchesHostPattern(pattern: string, host: string): boolean {
+  const [wanted = '', ...domain] = foldName(pattern).split('.');
+  const [label = '', ...rest] = foldName(host).split('.');
   if (label === '' || domain.length === 0 || !equalJson(domain, rest)) return false;
   const [prefix = '', suffix, extra] = wanted.split('*');
   if (suffix === undefined) return label === wanted;

@@ -1,5 +1,6 @@
 /** Credentials as a JWS: "Securing Verifiable Credentials using JOSE and COSE", and Data Model 1.1 section 6.3.1. */
 import type { Key } from '../crypto/keys.js';
+import { withoutUndefined } from '../encoding/collections.js';
 import { isObject, type JsonObject, type JsonValue } from '../encoding/json.js';
 import type { Limits } from '../encoding/limits.js';
 import { SECOND } from '../encoding/time.js';
@@ -114,7 +115,7 @@ function fromVcClaim(vc: JsonObject, claims: JsonObject, { from, until }: Period
     validUntil,
     credentialStatus,
   };
-  const credential = { ...Object.fromEntries(Object.entries(moved).filter(([, value]) => value !== undefined)), ...vc };
+  const credential: JsonObject = { ...withoutUndefined(moved), ...vc };
   if (isObject(issuer) && iss !== undefined) credential.issuer = { id: iss, ...issuer };
   if (isObject(credentialSubject) && sub !== undefined)
     credential.credentialSubject = { id: sub, ...credentialSubject };

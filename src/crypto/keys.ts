@@ -1,6 +1,6 @@
 import { createPrivateKey, createPublicKey, type JsonWebKey, KeyObject, type webcrypto } from 'node:crypto';
 import { fromAnyBase64, toBase64url, toHex } from '../encoding/base-n.js';
-import { BoundedMap } from '../encoding/bounded-map.js';
+import { BoundedMap } from '../encoding/collections.js';
 import { isObject, ownMember } from '../encoding/json.js';
 import { decodeText } from '../encoding/text.js';
 import { AttestaryError, attempt, refuse } from '../problem/error.js';

@@ -1,7 +1,7 @@
 /** Public keys as Multikey text (multibase base58-btc over a multicodec prefix and the key), and as did:key. */
 import { createPublicKey, ECDH } from 'node:crypto';
 import { equalBytes, fromBase58, toBase58, toBase64url, toHex } from '../encoding/base-n.js';
-import { BoundedMap } from '../encoding/bounded-map.js';
+import { BoundedMap } from '../encoding/collections.js';
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
 import { importPublicKey, type Jwk, type Key, publicJwk } from './keys.js';

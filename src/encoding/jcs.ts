@@ -1,6 +1,6 @@
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
-import { BoundedMap } from './bounded-map.js';
+import { BoundedMap } from './collections.js';
 import { isObject } from './json.js';
 import { DEPTH_CEILING } from './limits.js';
 

@@ -20,7 +20,7 @@ export interface Shape<T> {
 
 export type TypeOf<S> = S extends Shape<infer T> ? T : never;
 
-type Members = Record<string, Shape<unknown>>;
+export type Members = Record<string, Shape<unknown>>;
 type OptionalNames<M extends Members> = { [K in keyof M]: undefined extends TypeOf<M[K]> ? K : never }[keyof M];
 type ObjectOf<M extends Members> = { [K in Exclude<keyof M, OptionalNames<M>>]: TypeOf<M[K]> } & {
   [K in OptionalNames<M>]?: TypeOf<M[K]>;
@@ -78,6 +78,11 @@ export function optional<T>(inner: Shape<T>): Shape<T | undefined> {
 
 export function nullable<T>(inner: Shape<T>): Shape<T | null> {
   return (value) => (value === null ? undefined : inner(value));
+}
+
+/** For a member that some writers leave out and others write as null. */
+export function nullish<T>(inner: Shape<T>): Shape<T | null | undefined> {
+  return (value) => (value === null || value === undefined ? undefined : inner(value));
 }
 
 export function either<A, B>(expected: string, a: Shape<A>, b: Shape<B>): Shape<A | B> {

@@ -1,4 +1,4 @@
-import { BoundedMap } from './bounded-map.js';
+import { BoundedMap } from './collections.js';
 
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;
@@ -27,6 +27,14 @@ export function parseTime(text: string): number | undefined {
   const isLastMinuteOfDay = (minute + MINUTE) % DAY === 0;
   if (field(6) === 60 && !isLastMinuteOfDay) return undefined;
   return minute + field(6) * SECOND + Number((match[7] ?? '').slice(0, 3).padEnd(3, '0'));
+}
+
+/** A Date, epoch milliseconds or RFC 3339 text. */
+export type Time = Date | number | string;
+
+/** Epoch milliseconds, or NaN for text that is not a time. */
+export function epochOf(time: Time): number {
+  return Number(typeof time === 'string' ? parseTime(time) : time);
 }
 
 /** `toISOString` takes most of a microsecond, and the times of one call mostly fall on one or two days. */

@@ -1,6 +1,6 @@
 /** The ingest envelope (section 2). Apart from the token, nothing in it is signed. */
 import type { JsonObject } from '../encoding/json.js';
-import { expectShape, nonEmptyString, nullable, object, optional, stringWhere } from '../encoding/shape.js';
+import { expectShape, nonEmptyString, nullish, object, stringWhere } from '../encoding/shape.js';
 import { did } from './agent-id.js';
 
 /** A wrapped request, or with `jws` alone a flat one. */
@@ -25,11 +25,11 @@ export const evidenceUri = stringWhere(
 
 const members = {
   jws: nonEmptyString,
-  provider: optional(nullable(nonEmptyString)),
-  subjectDid: optional(nullable(did)),
-  attestationType: optional(nullable(nonEmptyString)),
-  scope: optional(nullable(nonEmptyString)),
-  evidenceUrl: optional(nullable(evidenceUri)),
+  provider: nullish(nonEmptyString),
+  subjectDid: nullish(did),
+  attestationType: nullish(nonEmptyString),
+  scope: nullish(nonEmptyString),
+  evidenceUrl: nullish(evidenceUri),
 };
 const flat = object(members);
 const wrapped = object({ ...members, provider: nonEmptyString, subjectDid: did });

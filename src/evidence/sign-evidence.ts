@@ -1,5 +1,6 @@
 import type { Algorithm } from '../crypto/algorithms.js';
 import type { KeyInput } from '../crypto/keys.js';
+import { withoutUndefined } from '../encoding/collections.js';
 import type { JsonObject } from '../encoding/json.js';
 import { copyJson } from '../encoding/json-copy.js';
 import { expectOption, instant } from '../encoding/option.js';
@@ -19,7 +20,6 @@ import { OptionError, refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
 import { asDid } from './agent-id.js';
 import { GENERAL, readLabels } from './claims.js';
-import { defined } from './defined.js';
 import { type EvidenceEnvelope, evidenceUri } from './envelope.js';
 import { subjectClaim } from './subject.js';
 
@@ -79,7 +79,7 @@ export function signEvidence(claims: object, options: SignEvidenceOptions): Evid
   payload.iss ??= provider;
   setTimes(payload, Number(now), ttlSeconds);
   const jws = signJws(payload, { key: options.key, kid: options.kid, alg: options.alg });
-  return defined({ provider, subjectDid, attestationType: type ?? GENERAL, scope, jws, evidenceUrl });
+  return withoutUndefined({ provider, subjectDid, attestationType: type ?? GENERAL, scope, jws, evidenceUrl });
 }
 
 /** Reading each time refuses here what every verifier would, such as `exp` in milliseconds. */

@@ -1,6 +1,7 @@
 import type { Algorithm } from '../crypto/algorithms.js';
 import type { Key } from '../crypto/keys.js';
 import type { Awaitable, SignatureCheck } from '../crypto/signature.js';
+import { withoutUndefined } from '../encoding/collections.js';
 import type { JsonObject } from '../encoding/json.js';
 import type { Limits } from '../encoding/limits.js';
 import { formatTime } from '../encoding/time.js';
@@ -13,7 +14,6 @@ import { quote } from '../problem/quote.js';
 import { namesOf } from './agent-id.js';
 import { checkIssuer, checkTimes, GENERAL, readLabels, readScoring } from './claims.js';
 import { attestedReceipt } from './concordia/attested.js';
-import { defined } from './defined.js';
 import { type EvidenceEnvelope, readEnvelope } from './envelope.js';
 import { type Provider, providerNamed, providerOfKid, routeDimension } from './providers.js';
 import type { Evidence, SignedFields } from './record.js';
@@ -63,7 +63,7 @@ export async function verifyEvidence(body: JsonObject, sources: EvidenceSources)
   const scope = settleLabel('scope', labels.scope, envelope);
   const { issuedAt, expiresAt } = checkTimes(claims, clock);
 
-  const signed = defined({
+  const signed = withoutUndefined({
     subject: claim && agentId,
     ...labels,
     dimension: routeDimension(provider, labels.type ?? GENERAL, labels.scope ?? GENERAL),
@@ -73,7 +73,7 @@ export async function verifyEvidence(body: JsonObject, sources: EvidenceSources)
   if (issuedAt === undefined && expiresAt === undefined) {
     warnings.push(problem('no_signed_time', 'The token has no iat and no exp, so it may be of any age.'));
   }
-  const record = defined({
+  const record = withoutUndefined({
     agentId,
     providerId: provider.id,
     attestationType,
@@ -87,7 +87,15 @@ export async function verifyEvidence(body: JsonObject, sources: EvidenceSources)
   });
   const receipt = await attestedReceipt({ jws, claims, signed }, checkSignature, warnings);
   const { unknownFields } = envelope;
-  const evidence = defined({ provider: provider.name, record, claims, signed, unsigned, unknownFields, receipt });
+  const evidence = withoutUndefined({
+    provider: provider.name,
+    record,
+    claims,
+    signed,
+    unsigned,
+    unknownFields,
+    receipt,
+  });
   const subjects = claim ? [...namesOf(agentId), claim] : [];
   return { evidence, warnings, subjects, key, payload: jws.payload, expiresAt };
 }

@@ -1,6 +1,6 @@
 import { ALGORITHM_NAMES, type Algorithm, algorithmNamed } from '../crypto/algorithms.js';
 import { fromBase64url, toBase64url } from '../encoding/base-n.js';
-import { BoundedMap } from '../encoding/bounded-map.js';
+import { BoundedMap } from '../encoding/collections.js';
 import { type JsonObject, parseJsonObject, refuseSize } from '../encoding/json.js';
 import { DEFAULT_LIMITS, type Limits } from '../encoding/limits.js';
 import { refuse } from '../problem/error.js';

@@ -7,7 +7,7 @@ import {
   arrayOf,
   either,
   expectShape,
-  nullable,
+  nullish,
   object,
   optional,
   string,
@@ -29,10 +29,10 @@ const count = either('a whole number', uint, digits);
 const proofShape = object({
   leafIndex: count,
   treeSize: count,
-  path: optional(nullable(arrayOf(hash))),
+  path: nullish(arrayOf(hash)),
   rootHash: optional(hash),
   leafHash: optional(hash),
-  rootSignature: optional(nullable(string)),
+  rootSignature: nullish(string),
 });
 
 /** The bytes of a badge's entry in the tree: exactly these three members. */

@@ -2,13 +2,13 @@
 import { toP1363 } from '../crypto/ecdsa.js';
 import { isHash } from '../crypto/merkle.js';
 import { fromAnyBase64, fromBase64, toBase64, toHex } from '../encoding/base-n.js';
+import { withoutUndefined } from '../encoding/collections.js';
 import { isObject } from '../encoding/json.js';
 import { arrayOf, expectShape, nonEmptyString, object, optional, string, uint } from '../encoding/shape.js';
 import { formatTime } from '../encoding/time.js';
 import { readTimeClaim } from '../encoding/validity.js';
 import { jwsClaims, parseJws } from '../jose/parse-jws.js';
 import { problemsOf, refuse } from '../problem/error.js';
-import { withoutAbsent } from './event.js';
 import { KID_BYTES } from './root-keys.js';
 import { type LogTrust, refuseUnknownKey, type Signer, signersNamed, trustedSigners, verifyLogJws } from './signer.js';
 import type { Checkpoint } from './types.js';
@@ -68,7 +68,12 @@ export async function verifyTreeHead(token: string, trust: LogTrust): Promise<Ch
   await verifyLogJws(jws, trust, head.origin);
   const time = readTimeClaim(claims, 'timestamp');
   const signedAt = time === undefined ? undefined : formatTime(time);
-  return withoutAbsent({ origin: head.origin, treeSize: head.treeSize, rootHash: readRoot(head.rootHash), signedAt });
+  return withoutUndefined({
+    origin: head.origin,
+    treeSize: head.treeSize,
+    rootHash: readRoot(head.rootHash),
+    signedAt,
+  });
 }
 
 export function isSameTree(a: Checkpoint, b: Checkpoint): boolean {

@@ -1,12 +1,14 @@
 /** Sealed envelopes, and one view of the events that they hold. */
 import { isHash } from '../crypto/merkle.js';
 import { toHex } from '../encoding/base-n.js';
+import { withoutUndefined } from '../encoding/collections.js';
+import { foldCase } from '../encoding/dns-name.js';
 import { isObject, type JsonObject, type JsonValue } from '../encoding/json.js';
 import { anyObject, dateTime, expectShape, nonEmptyString, object, string } from '../encoding/shape.js';
 import { formatTime, parseTime } from '../encoding/time.js';
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
-import { foldCase, parseAnsName } from './ans-name.js';
+import { parseAnsName } from './ans-name.js';
 import type { SealedCertificate, SealedDnsRecord, SealedEvent } from './types.js';
 
 type Member = JsonValue | undefined;
@@ -32,11 +34,6 @@ function timeOf(value: Member): string | undefined {
   return time === undefined ? undefined : formatTime(time);
 }
 
-/** Results are plain JSON, in which a member is never `undefined`. */
-export function withoutAbsent<T extends object>(value: T): T {
-  return Object.fromEntries(Object.entries(value).filter(([, member]) => member !== undefined)) as T;
-}
-
 export function readEnvelope(envelope: unknown): Envelope {
   const { schemaVersion, payload } = expectShape(envelopeShape, envelope);
   return { schemaVersion, event: payload.producer.event };
@@ -55,7 +52,7 @@ export function readSealedEvent({ schemaVersion, event }: Envelope): SealedEvent
     refuse('schema_invalid', `The ANS name is ${quote(ansName)}; expected ans://v1.2.3.<host>.`, 'event.ansName');
   const agent = objectOf(event.agent);
   const attested = objectOf(event.attestations);
-  return withoutAbsent({
+  return withoutUndefined({
     schemaVersion,
     eventType: eventType.toUpperCase(),
     ansName,
@@ -100,7 +97,7 @@ function readCertificates(...members: Member[]): SealedCertificate[] {
   for (const item of members.flat().map(objectOf)) {
     const fingerprint = readFingerprint(item.fingerprint);
     if (!fingerprint) continue;
-    const certificate = withoutAbsent({ fingerprint, type: textOf(item.type), notAfter: timeOf(item.notAfter) });
+    const certificate = withoutUndefined({ fingerprint, type: textOf(item.type), notAfter: timeOf(item.notAfter) });
     found.set(fingerprint, { ...found.get(fingerprint), ...certificate });
   }
   return [...found.values()];
@@ -113,6 +110,6 @@ function readDnsRecords(member: Member): SealedDnsRecord[] {
   return records.flatMap(({ name, type, data, dnssecVerified: flag }) => {
     if (typeof name !== 'string' || typeof data !== 'string') return [];
     const dnssecVerified = typeof flag === 'boolean' ? flag : undefined;
-    return withoutAbsent({ name, type: textOf(type), data, dnssecVerified });
+    return withoutUndefined({ name, type: textOf(type), data, dnssecVerified });
   });
 }

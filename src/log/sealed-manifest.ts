@@ -1,7 +1,8 @@
 /** The part of a Trust Manifest (Trust Index, Appendix A) that sealed events state. */
+
+import { withoutUndefined } from '../encoding/collections.js';
 import type { JsonObject } from '../encoding/json.js';
 import { DAY } from '../encoding/time.js';
-import { withoutAbsent } from './event.js';
 import { endOf, type Registration } from './registration.js';
 import type { SealedCertificate, SealedEvent } from './types.js';
 
@@ -15,20 +16,20 @@ export function assembleManifest(registration: Registration, ofHost: readonly Re
   const lineage = lineageOf(registration, ofHost);
   return {
     manifestVersion: '1.0.0',
-    agentIdentity: withoutAbsent({
+    agentIdentity: withoutUndefined({
       ansName: `ans://v${sealed.version}.${sealed.host}`,
       agentHost: sealed.host.split('.').every((label) => HOST_LABEL.test(label)) ? sealed.host : undefined,
       agentId: UUID.test(sealed.agentId) ? sealed.agentId : undefined,
       registrarId: sealed.raId,
     }),
-    attestationLevel: withoutAbsent({
+    attestationLevel: withoutUndefined({
       // The identity certificate says OV whether or not anyone was vetted.
       certificateType: /^X509-(OV|EV)-/.exec(server?.type ?? '')?.[1] ?? 'DV',
       serverCertFingerprint: server?.fingerprint,
       identityCertFingerprint: longestLived(sealed.identityCerts)?.fingerprint,
       ...dnsPosture(sealed),
     }),
-    timestamps: withoutAbsent({
+    timestamps: withoutUndefined({
       registered: registeredAt,
       lastVerified: sealed.timestamp,
       certExpiry: endOf(registration),

@@ -2,12 +2,13 @@
 import { HEADER } from '../cose/headers.js';
 import { parseSign1 } from '../cose/sign1.js';
 import { type CborValue, decodeCbor } from '../encoding/cbor.js';
+import { withoutUndefined } from '../encoding/collections.js';
+import { foldCase } from '../encoding/dns-name.js';
 import { expectShape, integerIn, nonEmptyString, object, oneOf, optional, string } from '../encoding/shape.js';
 import { formatTime, LAST_TIME, SECOND } from '../encoding/time.js';
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
-import { foldCase } from './ans-name.js';
-import { readFingerprint, readMetadataHashes, withoutAbsent } from './event.js';
+import { readFingerprint, readMetadataHashes } from './event.js';
 import { type LogTrust, verifyLogSign1 } from './signer.js';
 import type { SealedCertificate, SealedEvent, StatusToken } from './types.js';
 
@@ -57,7 +58,7 @@ function readClaims(payload: CborValue): StatusToken {
   if (!(payload instanceof Map)) refuse('malformed', `The status token holds ${quote(payload)}; expected a CBOR map.`);
   const claims = Object.fromEntries(Object.entries(CLAIM).map(([name, key]) => [name, payload.get(key) ?? undefined]));
   const { agentId, ansName, status, iat, exp } = expectShape(claimsShape, claims);
-  return withoutAbsent({
+  return withoutUndefined({
     agentId: foldCase(agentId),
     ansName: ansName || undefined,
     status,
@@ -74,6 +75,6 @@ function readCertificates(list: CborValue | undefined): SealedCertificate[] {
     if (!(item instanceof Map)) return [];
     const fingerprint = readFingerprint(item.get(CERTIFICATE.fingerprint));
     const type = item.get(CERTIFICATE.type);
-    return fingerprint ? withoutAbsent({ fingerprint, type: typeof type === 'string' ? type : undefined }) : [];
+    return fingerprint ? withoutUndefined({ fingerprint, type: typeof type === 'string' ? type : undefined }) : [];
   });
 }

@@ -1,4 +1,4 @@
-import { BoundedMap } from '../encoding/bounded-map.js';
+import { BoundedMap, getOrCreate } from '../encoding/collections.js';
 import { SECOND } from '../encoding/time.js';
 import { problemsOf } from '../problem/error.js';
 import type { Problem } from '../problem/problem.js';
@@ -124,11 +124,7 @@ export class DocumentCache<T> {
   }
 
   get(url: string, lookup: Lookup<T>): Cached<T> | Promise<Cached<T>> {
-    let slot = this.#slots.get(url);
-    if (!slot) {
-      slot = new Slot<T>();
-      this.#slots.set(url, slot);
-    }
+    const slot = getOrCreate(this.#slots, url, () => new Slot<T>());
     return slot.get(lookup);
   }
 }

@@ -1,3 +1,4 @@
+import { getOrCreate } from '../encoding/collections.js';
 import { type JsonValue, ownMember, parseJson } from '../encoding/json.js';
 import { copyJson } from '../encoding/json-copy.js';
 import { decodeText } from '../encoding/text.js';
@@ -30,19 +31,6 @@ export interface DocumentType<T> {
   maxBytes?: number;
   /** Refuses a redirect to another origin. */
   staysOnOrigin?: boolean;
-}
-
-function getOrCreate<K, V>(
-  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
-  key: K,
-  create: () => V,
-): V {
-  let value = map.get(key);
-  if (value === undefined) {
-    value = create();
-    map.set(key, value);
-  }
-  return value;
 }
 
 /** The `documents` option. Each is read once, and none enters a cache that other calls use. */

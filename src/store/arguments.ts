@@ -3,7 +3,7 @@ import { expectOption } from '../encoding/option.js';
 import {
   arrayOf,
   closedObject,
-  nullable,
+  nullish,
   number,
   object,
   optional,
@@ -18,7 +18,7 @@ const KEY = stringWhere('1 to 1,024 printable ASCII characters', (text) => /^[ -
 const BOUND = stringWhere('a string without NUL', (text) => !text.includes('\0'));
 const RANGE = object({ from: BOUND, to: BOUND, limit: uint });
 // Closed, since a misspelt `expect` would make the write unconditional.
-const WRITES = arrayOf(closedObject({ key: KEY, value: string, expect: optional(nullable(string)) }));
+const WRITES = arrayOf(closedObject({ key: KEY, value: string, expect: nullish(string) }));
 const EXPIRY = shape<number>('epoch milliseconds', (value) => Number.isFinite(value) || value === Infinity);
 const IDS = arrayOf(object({ id: string, expiresAt: optional(EXPIRY) }));
 

@@ -1,7 +1,9 @@
+import { appendTo } from '../encoding/collections.js';
+import { sameName } from '../encoding/dns-name.js';
 import { sameSubject } from '../encoding/subject.js';
 import { MINUTE } from '../encoding/time.js';
 import type { Fact, FactType } from './facts.js';
-import { coversHost, hostOf, sameName } from './names.js';
+import { coversHost, hostOf } from './names.js';
 import type { Dated } from './read-facts.js';
 
 export type Known<Type extends FactType> = Dated<Extract<Fact, { type: Type }>>;
@@ -43,11 +45,7 @@ export class Dossier {
   }
 
   #file(facts: readonly Dated[]): void {
-    for (const fact of facts) {
-      const filed = this.#byType.get(fact.type) ?? [];
-      this.#byType.set(fact.type, filed);
-      filed.push(fact);
-    }
+    for (const fact of facts) appendTo(this.#byType, fact.type, fact);
   }
 
   /** Whether a fact is about this very version. */

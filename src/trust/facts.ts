@@ -1,4 +1,6 @@
 /** What has been verified about an agent. The model believes a fact as given, so only a verifier may make one. */
+
+import type { Time } from '../encoding/time.js';
 import type {
   AnchorType,
   Asset,
@@ -11,9 +13,6 @@ import type {
   ProofSystem,
 } from './manifest.js';
 import type { Dimension } from './vector.js';
-
-/** RFC 3339 text, a Date, or epoch milliseconds. */
-export type Time = string | Date | number;
 
 export interface FactBase {
   /** The agent's ANS name (that version), its host (every version), or the identifier of one of its `binding` facts. */

@@ -4,6 +4,7 @@ import {
   boolean,
   dateTime,
   expectShape,
+  type Members,
   number,
   numberIn,
   object,
@@ -17,7 +18,6 @@ import {
 } from '../encoding/shape.js';
 import { hostname, uri, uuid } from './formats.js';
 
-type Members = Record<string, Shape<unknown>>;
 type Optionals<M extends Members> = { [Name in keyof M]: Shape<TypeOf<M[Name]> | undefined> };
 
 function optionals<M extends Members>(members: M): Optionals<M> {

@@ -1,13 +1,5 @@
-import { foldCase, parseAnsName } from '../log/ans-name.js';
-
-/** As DNS compares names. */
-export function foldName(name: string): string {
-  return foldCase(name).replace(/\.$/, '');
-}
-
-export function sameName(a: string, b: string): boolean {
-  return foldName(a) === foldName(b);
-}
+import { foldName } from '../encoding/dns-name.js';
+import { parseAnsName } from '../log/ans-name.js';
 
 /** Appendix A allows names that have no host. Such a name stands for itself. */
 export function hostOf(ansName: string): string {

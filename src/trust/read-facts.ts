@@ -15,8 +15,8 @@ import {
   type Shape,
   stringWhere,
 } from '../encoding/shape.js';
-import { parseTime } from '../encoding/time.js';
-import { CHALLENGE_FAILURES, type Fact, type FactMembers, type FactType, type Time } from './facts.js';
+import { epochOf } from '../encoding/time.js';
+import { CHALLENGE_FAILURES, type Fact, type FactMembers, type FactType } from './facts.js';
 import { hostname } from './formats.js';
 import {
   anchorType,
@@ -91,10 +91,6 @@ const fact: Shape<Fact> = (value) => ((isObject(value) && SHAPES.get(value.type)
 
 /** A fact with its times as epoch milliseconds. */
 export type Dated<F extends Fact = Fact> = F & { at: number; until: number };
-
-export function epochOf(value: Time): number {
-  return typeof value === 'string' ? (parseTime(value) ?? Number.NaN) : Number(value);
-}
 
 /** Checks the option `facts`. */
 export function readFacts(value: unknown = []): Dated[] {

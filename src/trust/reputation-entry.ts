@@ -1,4 +1,6 @@
 /** Negative reputation entries (section 8.3): credentials about a principal, and the facts that they amount to. */
+
+import { foldName } from '../encoding/dns-name.js';
 import {
   arrayOf,
   closedObject,
@@ -13,7 +15,6 @@ import {
 } from '../encoding/shape.js';
 import { parseEvmAccount } from '../encoding/subject.js';
 import type { Fact } from './facts.js';
-import { foldName } from './names.js';
 import { DIMENSIONS } from './vector.js';
 
 export const REPUTATION_TYPE = 'NegativeReputationCredential';

@@ -1,4 +1,5 @@
 import { type KeysInput, readKeysOption } from '../crypto/key-set.js';
+import { withoutUndefined } from '../encoding/collections.js';
 import { DEFAULT_LIMITS, DEPTH_CEILING, type Limits } from '../encoding/limits.js';
 import { expectOption, instant } from '../encoding/option.js';
 import {
@@ -84,10 +85,7 @@ export const commonReaders = {
   offline: plainOption(boolean),
   fetch: plainOption(callable<Fetch>()),
   signal: plainOption(shape<AbortSignal>('an AbortSignal', (value) => value instanceof AbortSignal)),
-  limits: (value, name): Limits => {
-    const given = Object.entries(expectOption(limits, value, name)).filter(([, limit]) => limit !== undefined);
-    return { ...DEFAULT_LIMITS, ...Object.fromEntries(given) };
-  },
+  limits: (value, name): Limits => ({ ...DEFAULT_LIMITS, ...withoutUndefined(expectOption(limits, value, name)) }),
   replay: plainOption(replay),
   signatureCache: plainOption(boolean),
 } satisfies ReadersOf<CommonOptions>;

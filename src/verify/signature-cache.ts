@@ -2,7 +2,7 @@ import { sha256Base64url } from '../crypto/hash.js';
 import type { Key } from '../crypto/keys.js';
 import type { SignatureCheck } from '../crypto/signature.js';
 import { toBase64 } from '../encoding/base-n.js';
-import { BoundedMap } from '../encoding/bounded-map.js';
+import { BoundedMap } from '../encoding/collections.js';
 
 const CAPACITY = 10_000;
 

@@ -19,7 +19,7 @@ import { type DerElement, derContent, INTEGER, readDer, SEQUENCE } from '../enco
 import { refuse } from '../problem/error.js';
 import { type DistributionPoint, readDistributionPoint } from './distribution-point.js';
 import { Extensions } from './extensions.js';
-import { type GeneralName, type Name, readGeneralName, readGeneralNames, readName, valuesOf } from './name.js';
+import { type GeneralName, type Name, namesOfForm, readGeneralName, readGeneralNames, readName } from './name.js';
 import { isStrongKey, readSigned, type Signed } from './signed.js';
 
 /** A mark certificate holds its logo, of up to 32 KiB. */
@@ -184,5 +184,5 @@ export function allowsUsage({ keyUsage }: Certificate, anyOf: number): boolean {
 
 /** The registry writes the agent's ANS name into its identity certificate, as a URI. */
 export function ansNameOf({ altNames }: Certificate): string | undefined {
-  return valuesOf(altNames, 'uri').find((uri) => /^ans:\/\//i.test(uri));
+  return namesOfForm(altNames, 'uri').find((uri) => /^ans:\/\//i.test(uri));
 }

@@ -5,7 +5,7 @@ import type { Certificate } from './certificate.js';
 import { type CertificateFacts, describePath } from './describe.js';
 import { namesHost } from './host.js';
 import { type Roots, readChain } from './input.js';
-import { valuesOf } from './name.js';
+import { namesOfForm } from './name.js';
 import { PathBuilder } from './path-builder.js';
 import { type CertificatePurpose, purposesOf } from './purpose.js';
 import { RevocationCheck, type RevocationSources } from './revocation.js';
@@ -43,7 +43,7 @@ function checkPurpose(path: Path, purpose: CertificatePurpose | undefined): Prob
 
 function checkHost(leaf: Certificate, host: string | undefined): Problem[] {
   if (host === undefined || namesHost(leaf, host)) return [];
-  const names = valuesOf(leaf.altNames, 'dns').join(', ');
+  const names = namesOfForm(leaf.altNames, 'dns').join(', ');
   const found = names ? `names ${quote(names)}` : 'has no DNS name';
   return [problem('host_mismatch', `The certificate ${found}; expected it to cover ${quote(host)}.`)];
 }

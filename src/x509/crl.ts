@@ -10,6 +10,7 @@ import {
   refuseAsn1,
   UTC_TIME,
 } from '../encoding/asn1.js';
+import { getOrCreate } from '../encoding/collections.js';
 import {
   type DerElement,
   derUnsigned,
@@ -22,7 +23,7 @@ import {
 import { refuse } from '../problem/error.js';
 import { ALL_REASONS, readPointNames, readReasons } from './distribution-point.js';
 import { Extensions } from './extensions.js';
-import { readGeneralNames, readName, valuesOf } from './name.js';
+import { namesOfForm, readGeneralNames, readName } from './name.js';
 import { readSigned, type Signed } from './signed.js';
 
 /** The issuing distribution point: which certificates and reasons a CRL speaks for. */
@@ -94,7 +95,7 @@ function readEntry(element: DerElement, { isIndirect }: Scope): CrlEntry {
   const extensions = new Extensions(fields.optional(SEQUENCE));
   fields.end();
   const named = isIndirect ? extensions.read('2.5.29.29', readGeneralNames) : undefined;
-  const issuer = named && (valuesOf(named, 'directory')[0] ?? refuseAsn1("an entry's issuer has no directory name"));
+  const issuer = named && (namesOfForm(named, 'directory')[0] ?? refuseAsn1("an entry's issuer has no directory name"));
   const isRelease = extensions.read('2.5.29.21', (value) => derCount(value, ENUMERATED)) === REMOVE_FROM_CRL;
   return { serial, issuer, revokedAt, isRelease, unknownCritical: extensions.unread() };
 }
@@ -109,7 +110,7 @@ function indexEntries(list: Buffer, crlIssuer: string, scope: Scope): Pick<Crl, 
     // Section 5.3.3: in an indirect CRL, an entry that names no issuer has that of the entry before it.
     current = entry.issuer ?? current;
     unknownCritical ??= entry.unknownCritical;
-    offsets.set(current, (offsets.get(current) ?? new Map<string, number>()).set(entry.serial, offset));
+    getOrCreate(offsets, current, () => new Map()).set(entry.serial, offset);
   }
   const entryFor: Crl['entryFor'] = (issuer, serial) => {
     const offset = offsets.get(issuer)?.get(serial);

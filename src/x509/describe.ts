@@ -1,11 +1,12 @@
 /** What a valid path says of its leaf. */
 import { fingerprintOf } from '../crypto/hash.js';
 import { constructed, derItems, derOid, OCTET_STRING } from '../encoding/asn1.js';
+import { withoutUndefined } from '../encoding/collections.js';
 import { derContent, readDer } from '../encoding/der.js';
 import { formatTime } from '../encoding/time.js';
 import { attempt } from '../problem/error.js';
 import { ansNameOf, type Certificate } from './certificate.js';
-import { attributeOf, COMMON_NAME, ORGANIZATION, valuesOf } from './name.js';
+import { attributeOf, COMMON_NAME, namesOfForm, ORGANIZATION } from './name.js';
 import { type CertificatePurpose, purposesOf } from './purpose.js';
 import { HASHES } from './signed.js';
 import type { Path } from './validate-path.js';
@@ -61,10 +62,6 @@ const MARK_TYPE = '1.3.6.1.4.1.53087.1.13';
 const TRADEMARK_NUMBER = '1.3.6.1.4.1.53087.1.4';
 const VERIFIED_MARKS = ['Registered Mark', 'Government Mark'];
 
-function withoutUndefined<T extends object>(value: T): T {
-  return Object.fromEntries(Object.entries(value).filter(([, member]) => member !== undefined)) as T;
-}
-
 function summarize(certificate: Certificate): CertificateSummary {
   return withoutUndefined({
     fingerprint: fingerprintOf(certificate.der),
@@ -95,7 +92,7 @@ function logoHashOf({ logotype }: Certificate): string | undefined {
 export function describePath(path: Path, policies: string[]): CertificateFacts {
   const [leaf, ...issuers] = path;
   const purposes = purposesOf(path);
-  const names = valuesOf(leaf.altNames, 'dns');
+  const names = namesOfForm(leaf.altNames, 'dns');
   const classify = <Level>(
     purpose: CertificatePurpose,
     table: readonly (readonly [string, Level])[],

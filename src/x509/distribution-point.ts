@@ -1,7 +1,7 @@
 /** Where a certificate says that its CRLs are, and which of those places a CRL says that it is for. */
 import { constructed, derFlags, Fields, primitive } from '../encoding/asn1.js';
 import type { DerElement } from '../encoding/der.js';
-import { readGeneralNames, readRelativeName, valuesOf } from './name.js';
+import { namesOfForm, readGeneralNames, readRelativeName } from './name.js';
 
 /** Bits 1 to 8 of ReasonFlags; bit 0 is unused. */
 export const ALL_REASONS = 0x1fe;
@@ -32,6 +32,6 @@ export function readDistributionPoint(element: DerElement, issuer: string): Dist
   const reasons = readReasons(fields.optional(primitive(1)));
   const signer = fields.optional(constructed(2));
   fields.end();
-  const crlIssuer = signer && valuesOf(readGeneralNames(signer, signer.tag), 'directory')[0];
+  const crlIssuer = signer && namesOfForm(readGeneralNames(signer, signer.tag), 'directory')[0];
   return { names: readPointNames(name, crlIssuer ?? issuer), reasons, crlIssuer };
 }

@@ -1,6 +1,6 @@
 /** Host names against a certificate's subject alternative names (RFC 9525). The common name is never a host. */
 import type { Certificate } from './certificate.js';
-import { valuesOf } from './name.js';
+import { namesOfForm } from './name.js';
 
 const DNS_NAME = /^(?=.{1,253}$)[a-z0-9_-]{1,63}(?:\.[a-z0-9_-]{1,63})*$/;
 const IPV4 = /^\d+\.\d+\.\d+\.\d+$/;
@@ -35,7 +35,7 @@ function matchesName(pattern: string, name: string): boolean {
 
 export function namesHost({ altNames }: Certificate, host: string): boolean {
   const name = toDnsName(host);
-  if (name) return valuesOf(altNames, 'dns').some((pattern) => matchesName(pattern, name));
+  if (name) return namesOfForm(altNames, 'dns').some((pattern) => matchesName(pattern, name));
   const address = toAddress(host);
-  return valuesOf(altNames, 'ip').some((listed) => listed === address);
+  return namesOfForm(altNames, 'ip').some((listed) => listed === address);
 }

@@ -108,6 +108,6 @@ export function readGeneralNames(element: DerElement | undefined, tag = SEQUENCE
   return derItems(element, tag).map(readGeneralName);
 }
 
-export function valuesOf(names: readonly GeneralName[], form: GeneralName['form']): string[] {
+export function namesOfForm(names: readonly GeneralName[], form: GeneralName['form']): string[] {
   return names.filter((name) => name.form === form).map(({ value }) => value);
 }

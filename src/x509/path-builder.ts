@@ -1,3 +1,4 @@
+import { getOrCreate } from '../encoding/collections.js';
 import { type Problem, problem } from '../problem/problem.js';
 import { Budget, COST } from './budget.js';
 import { type Certificate, isSelfIssued } from './certificate.js';
@@ -36,13 +37,11 @@ export class PathBuilder {
   }
 
   isSignedBy(signed: Signed, signer: Certificate): boolean {
-    const bySigner = this.#verified.get(signed) ?? new Map<Certificate, boolean>();
-    const known = bySigner.get(signer);
-    if (known !== undefined) return known;
-    this.budget.spend(COST.signature);
-    const verifies = isSignedBy(signed, signer.key(), this.now);
-    this.#verified.set(signed, bySigner.set(signer, verifies));
-    return verifies;
+    const bySigner = getOrCreate(this.#verified, signed, () => new Map<Certificate, boolean>());
+    return getOrCreate(bySigner, signer, () => {
+      this.budget.spend(COST.signature);
+      return isSignedBy(signed, signer.key(), this.now);
+    });
   }
 
   *pathsFrom(leaf: Certificate): Generator<Path> {

@@ -1,6 +1,6 @@
 /** Groth16 (2016) over BN254, with keys and proofs as snarkjs writes them. */
 import { fromHex } from '../encoding/base-n.js';
-import { BoundedMap } from '../encoding/bounded-map.js';
+import { BoundedMap } from '../encoding/collections.js';
 import { isObject, parseJson } from '../encoding/json.js';
 import { parseOption } from '../encoding/option.js';
 import { attempt, refuse } from '../problem/error.js';

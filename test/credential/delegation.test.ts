@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { coversHost } from '../../src/credential/delegation.js';
+import { matchesHostPattern } from '../../src/credential/delegation.js';
 import { canonicalize } from '../../src/encoding/jcs.js';
 import { verify } from '../../src/exports/index.js';
 import { verifyDelegation } from '../../src/verify/kinds/credential/verify-delegation.js';
@@ -181,5 +181,5 @@ it.each([
   ['**.p.example', 'aa.p.example', false],
   ['*', 'example', false],
 ])('the pattern %s covers %s: %s', (pattern, host, expected) => {
-  expect(coversHost(pattern, host)).toBe(expected);
+  expect(matchesHostPattern(pattern, host)).toBe(expected);
 });

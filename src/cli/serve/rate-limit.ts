@@ -1,4 +1,4 @@
-import { BoundedMap } from '../../encoding/bounded-map.js';
+import { BoundedMap } from '../../encoding/collections.js';
 import { MINUTE } from '../../encoding/time.js';
 
 const MAX_CLIENTS = 50_000;

@@ -1,6 +1,6 @@
 /** Context documents: reading one, and finding those that a document needs. */
-import { sha256 } from '../../crypto/hash.js';
-import { BoundedMap } from '../../encoding/bounded-map.js';
+import { sha256Base64url } from '../../crypto/hash.js';
+import { BoundedMap } from '../../encoding/collections.js';
 import { canonicalize } from '../../encoding/jcs.js';
 import { isObject, type JsonValue } from '../../encoding/json.js';
 import { problemsOf, refuse } from '../../problem/error.js';
@@ -39,7 +39,7 @@ export function readContextDocument(document: JsonValue, url: string): ContextDo
   if (context === undefined) invalid('invalid remote context', url);
   const text = JSON.stringify(document);
   const read = known.get(text) ?? {
-    digest: sha256(canonicalize(document)).toString('base64url'),
+    digest: sha256Base64url(canonicalize(document)),
     context,
     references: [...referencesIn(document)],
     declarations: declarationsOf(context),

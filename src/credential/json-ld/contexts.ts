@@ -1,5 +1,5 @@
 /** The active contexts of one document. Processing them is most of the cost of JSON-LD, so results are kept. */
-import { BoundedMap } from '../../encoding/bounded-map.js';
+import { BoundedMap } from '../../encoding/collections.js';
 import type { JsonValue } from '../../encoding/json.js';
 import { AttestaryError, refuse } from '../../problem/error.js';
 import type { ActiveContext, Origin, Term } from './active-context.js';

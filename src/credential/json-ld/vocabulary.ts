@@ -2,6 +2,8 @@
  * A proof covers IRIs, and a reader sees names. So each IRI is allowed one name, and nothing in the document has a say
  * in which.
  */
+
+import { appendTo, getOrCreate } from '../../encoding/collections.js';
 import { isObject, type JsonValue } from '../../encoding/json.js';
 import { prefixOf } from './active-context.js';
 import { localName } from './iri.js';
@@ -71,13 +73,11 @@ function idOf(definition: unknown): string | undefined {
 const indexes = new WeakMap<Declaration[], Map<string, Declaration[]>>();
 
 function indexOf(declarations: Declaration[]): Map<string, Declaration[]> {
-  let index = indexes.get(declarations);
-  if (!index) {
-    index = new Map();
-    for (const found of declarations) index.set(found.iri, (index.get(found.iri) ?? []).concat(found));
-    indexes.set(declarations, index);
-  }
-  return index;
+  return getOrCreate(indexes, declarations, () => {
+    const index = new Map<string, Declaration[]>();
+    for (const found of declarations) appendTo(index, found.iri, found);
+    return index;
+  });
 }
 
 /** What the trusted contexts say of each IRI. */

@@ -1,5 +1,6 @@
 /** The canonical labels of blank nodes: RDF Dataset Canonicalization (RDFC-1.0), sections 4.4 to 4.8. */
 import { digest } from '../../crypto/hash.js';
+import { appendTo } from '../../encoding/collections.js';
 import { refuse } from '../../problem/error.js';
 import { isBlank, joinSorted, type Quad, writeQuad } from './quad.js';
 
@@ -49,7 +50,7 @@ class Labeller {
     this.#algorithm = algorithm;
     this.#stepsLeft = BASE_STEPS + STEPS_PER_QUAD * quads.length;
     for (const quad of quads) {
-      for (const node of new Set(quad.filter(isBlank))) append(this.#quadsOf, node, quad);
+      for (const node of new Set(quad.filter(isBlank))) appendTo(this.#quadsOf, node, quad);
     }
   }
 
@@ -60,7 +61,7 @@ class Labeller {
       const lines = quads.map((quad) => writeQuad(relabel(quad, (other) => (other === node ? '_:a' : '_:z'))));
       const hash = this.#hash(joinSorted(lines));
       this.#firstDegree.set(node, hash);
-      append(nodesByHash, hash, node);
+      appendTo(nodesByHash, hash, node);
     }
     const groups = byKey([...nodesByHash]).map(([, nodes]) => nodes);
     for (const nodes of groups) if (nodes.length === 1) this.#issueCanonical(nodes);
@@ -100,7 +101,7 @@ class Labeller {
         const related = quad[index];
         if (related === node || !isBlank(related)) continue;
         const label = this.#canonical.get(related) ?? issuer.get(related) ?? this.#firstDegree.get(related);
-        append(byHash, this.#hash(position + (position === 'g' ? '' : quad[1]) + label), related);
+        appendTo(byHash, this.#hash(position + (position === 'g' ? '' : quad[1]) + label), related);
       }
     }
     return byHash;
@@ -149,12 +150,6 @@ function issue(issuer: Issuer, prefix: string, node: string): string {
   const label = issuer.get(node) ?? prefix + issuer.size;
   issuer.set(node, label);
   return label;
-}
-
-function append<T>(lists: Map<string, T[]>, key: string, item: T): void {
-  const list = lists.get(key);
-  if (list) list.push(item);
-  else lists.set(key, [item]);
 }
 
 function byKey<T>(entries: [string, T][]): [string, T][] {

@@ -2,6 +2,7 @@
 
 import { sha256Base64url } from '../../crypto/hash.js';
 import type { SignatureCheck } from '../../crypto/signature.js';
+import { withoutUndefined } from '../../encoding/collections.js';
 import { canonicalize } from '../../encoding/jcs.js';
 import { isObject, type JsonValue } from '../../encoding/json.js';
 import {
@@ -10,12 +11,10 @@ import {
   boolean,
   expectShape,
   nonEmptyString,
-  nullable,
+  nullish,
   numberIn,
   object,
   oneOf,
-  optional,
-  type Shape,
   string,
   uint,
 } from '../../encoding/shape.js';
@@ -23,7 +22,6 @@ import { refuse } from '../../problem/error.js';
 import type { Problem } from '../../problem/problem.js';
 import { quote } from '../../problem/quote.js';
 import { canonicalAgent } from '../agent-id.js';
-import { defined } from '../defined.js';
 import { ed25519KeyOf, readSignature } from './keys.js';
 import { type ConcordiaReference, normalizeReferences } from './references.js';
 
@@ -64,24 +62,22 @@ export interface ConcordiaReceipt {
 /** Whose receipt it is, and the verified signature under which it came. */
 type Carrier = Pick<ConcordiaReceipt, 'agentId' | 'signature' | 'signedPayload'>;
 
-const maybe = <T>(inner: Shape<T>): Shape<T | null | undefined> => optional(nullable(inner));
-
 export const receiptShape = object({
   concordia: nonEmptyString,
   session_id: nonEmptyString,
   counterparty_did: nonEmptyString,
   outcome: object({
     status: oneOf(...OUTCOMES),
-    rounds: maybe(uint),
-    duration_seconds: maybe(numberIn(0, Number.MAX_SAFE_INTEGER)),
-    terms_count: maybe(uint),
+    rounds: nullish(uint),
+    duration_seconds: nullish(numberIn(0, Number.MAX_SAFE_INTEGER)),
+    terms_count: nullish(uint),
   }),
   parties: arrayOf(
-    object({ agent_id: string, behavior: maybe(object({ concessions: maybe(uint) })), signature: maybe(string) }),
+    object({ agent_id: string, behavior: nullish(object({ concessions: nullish(uint) })), signature: nullish(string) }),
   ),
-  fulfillment: maybe(object({ status: maybe(oneOf(...FULFILLMENTS)) })),
-  graceful_degradation: maybe(boolean),
-  references: maybe(arrayOf(anything)),
+  fulfillment: nullish(object({ status: nullish(oneOf(...FULFILLMENTS)) })),
+  graceful_degradation: nullish(boolean),
+  references: nullish(arrayOf(anything)),
 });
 
 export async function readReceipt(
@@ -97,7 +93,7 @@ export async function readReceipt(
   const cosigned = await isCosigned(counterpartyDid, other?.signature, message, check);
   const warnings: Problem[] = [];
   const { outcome, fulfillment, references } = content;
-  const receipt = defined({
+  const receipt = withoutUndefined({
     ...carrier,
     sessionId: content.session_id,
     counterpartyDid,

@@ -8,20 +8,12 @@ import { isObject } from '../../encoding/json.js';
 import { copyJson } from '../../encoding/json-copy.js';
 import { expectOption } from '../../encoding/option.js';
 import { anyObject, closedObject, expectShape } from '../../encoding/shape.js';
-import { SECOND } from '../../encoding/time.js';
+import { epochOf, SECOND, type Time } from '../../encoding/time.js';
 import { OptionError } from '../../problem/error.js';
 import { rdfCanonicalizer } from '../../verify/kinds/credential/rdf.js';
 import { readOptions } from '../../verify/options.js';
 import { sharedEngine } from '../../verify/verify.js';
-import {
-  chooseSuite,
-  epochOf,
-  readSigner,
-  type SignCredentialOptions,
-  signOptions,
-  type Time,
-  time,
-} from './signer.js';
+import { chooseSuite, readSigner, type SignCredentialOptions, signOptions, time } from './signer.js';
 
 export interface SignEvaluationOptions extends SignCredentialOptions {
   /** When relying parties must stop believing it. Choose no later than its shortest-lived signal lasts. */

@@ -7,13 +7,10 @@ import { importPrivateKey, type Key, type KeyInput } from '../../crypto/keys.js'
 import { didKeyOf, encodeMultikey } from '../../crypto/multikey.js';
 import { instant, parseOption } from '../../encoding/option.js';
 import { anything, dateTime, either, nonEmptyString, oneOf, optional } from '../../encoding/shape.js';
-import { parseTime } from '../../encoding/time.js';
+import type { Time } from '../../encoding/time.js';
 import { OptionError } from '../../problem/error.js';
 import { quote } from '../../problem/quote.js';
 import { type ResolutionOptions, resolutionOptions } from './options.js';
-
-/** A Date, epoch milliseconds or RFC 3339 text. */
-export type Time = Date | number | string;
 
 export interface SignCredentialOptions extends ResolutionOptions {
   /** The private key. */
@@ -47,10 +44,6 @@ export const signOptions = {
   proofId: optional(nonEmptyString),
   previousProof: optional(proofIds),
 };
-
-export function epochOf(given: Time): number {
-  return Number(typeof given === 'string' ? parseTime(given) : given);
-}
 
 /** The key and its DID URL. Where the DID spells out a key, a mismatch is caught here and not by each verifier. */
 export function readSigner(

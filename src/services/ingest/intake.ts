@@ -1,4 +1,5 @@
 /** The two ways in. Each verifies first, and answers only once the store has the evidence. */
+
 import { sha256Base64url } from '../../crypto/hash.js';
 import { checkSubject } from '../../encoding/subject.js';
 import { formatTime } from '../../encoding/time.js';

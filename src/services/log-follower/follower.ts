@@ -1,10 +1,11 @@
 /** Follows transparency logs into a store, and answers what they have sealed about an agent. */
 import { verifySignature } from '../../crypto/signature.js';
+import { withoutUndefined } from '../../encoding/collections.js';
+import { foldCase } from '../../encoding/dns-name.js';
 import type { JsonObject } from '../../encoding/json.js';
 import { DEFAULT_LIMITS } from '../../encoding/limits.js';
 import { formatTime } from '../../encoding/time.js';
-import { foldCase, parseAnsName } from '../../log/ans-name.js';
-import { withoutAbsent } from '../../log/event.js';
+import { parseAnsName } from '../../log/ans-name.js';
 import { type Registration, statusOf } from '../../log/registration.js';
 import type { Log } from '../../log/root-keys.js';
 import { assembleManifest } from '../../log/sealed-manifest.js';
@@ -149,7 +150,7 @@ export class LogFollower {
 async function stateOf({ url, records }: Followed): Promise<LogState> {
   const [checkedAt, progress, flag] = await Promise.all([records.checkedAt(), records.progress(), records.flag()]);
   const { checkpoint, size = 0, unreadable = 0 } = progress ?? {};
-  return withoutAbsent({ url, checkpoint, size, unreadable, checkedAt, flag });
+  return withoutUndefined({ url, checkpoint, size, unreadable, checkedAt, flag });
 }
 
 /** Where two logs hold one registration, the one that knows of a revocation, or else knows more, comes last. */

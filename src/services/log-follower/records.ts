@@ -9,9 +9,9 @@
  */
 import { applyEvent, type Registration } from '../../log/registration.js';
 import type { Checkpoint, SealedEvent } from '../../log/types.js';
-import { AttestaryError, refuse } from '../../problem/error.js';
-import { couldNotCheck } from '../../problem/problem.js';
-import { quote, reasonOf } from '../../problem/quote.js';
+import { refuse } from '../../problem/error.js';
+import { quote } from '../../problem/quote.js';
+import { guarded } from '../../store/failure.js';
 import { keysUnder, storeKey } from '../../store/key.js';
 import type { Store, StoreWrite } from '../../store/store.js';
 
@@ -51,16 +51,6 @@ function decode<T>(key: string, text: string): T {
     'store_unavailable',
     `${quote(key)} is stored in format ${quote(stored?.v)}; expected ${FORMAT}. Upgrade.`,
   );
-}
-
-async function guarded<T>(work: () => Promise<T>): Promise<T> {
-  try {
-    return await work();
-  } catch (error) {
-    if (error instanceof AttestaryError) throw error;
-    const failure = couldNotCheck('store_unavailable', `The store failed: ${reasonOf(error)}.`);
-    throw new AttestaryError([failure], { cause: error });
-  }
 }
 
 export class LogRecords {

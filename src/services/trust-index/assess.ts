@@ -1,9 +1,10 @@
 /** One full computation for an agent: everything that is held is verified anew, and the live sources are asked. */
+
+import { epochOf } from '../../encoding/time.js';
 import type { SealedEvent } from '../../log/types.js';
 import { AttestaryError } from '../../problem/error.js';
 import type { Fact } from '../../trust/facts.js';
 import type { TrustManifest } from '../../trust/manifest.js';
-import { epochOf } from '../../trust/read-facts.js';
 import { principalKey } from '../../trust/reputation-entry.js';
 import { withoutPolicies } from '../../verify/choose-kind.js';
 import type { Context } from '../../verify/kind.js';

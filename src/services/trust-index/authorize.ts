@@ -1,4 +1,5 @@
 /** Who may write over HTTP. A log entry is public, so holding one proves nothing. */
+
 import { sha256Base64url } from '../../crypto/hash.js';
 import { isObject } from '../../encoding/json.js';
 import { arrayOf, matches } from '../../encoding/shape.js';

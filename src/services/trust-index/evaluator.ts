@@ -1,9 +1,10 @@
 /** Answers an evaluation request with a signed credential (section 7). */
+
 import { sha256Base64url } from '../../crypto/hash.js';
-import { BoundedMap } from '../../encoding/bounded-map.js';
+import { BoundedMap } from '../../encoding/collections.js';
+import { foldName } from '../../encoding/dns-name.js';
 import { evaluateTrust, type TrustEvaluation } from '../../trust/evaluate.js';
 import type { Fact } from '../../trust/facts.js';
-import { foldName } from '../../trust/names.js';
 import { DIMENSIONS } from '../../trust/vector.js';
 import type { Assessment } from './assess.js';
 import { Assessments } from './assessments.js';

@@ -1,13 +1,15 @@
 /** All that the store holds about one ANS name. */
+
 import { sha256Base64url } from '../../crypto/hash.js';
-import { foldCase, parseAnsName } from '../../log/ans-name.js';
+import { foldCase, foldName, sameName } from '../../encoding/dns-name.js';
+import { parseAnsName } from '../../log/ans-name.js';
 import { refuse } from '../../problem/error.js';
 import { quote } from '../../problem/quote.js';
 import type { Store } from '../../store/store.js';
 import { Transaction } from '../../store/transaction.js';
 import type { Fact } from '../../trust/facts.js';
 import { isUuid } from '../../trust/formats.js';
-import { foldName, hostOf, sameName } from '../../trust/names.js';
+import { hostOf } from '../../trust/names.js';
 import type { Engine } from '../../verify/engine.js';
 import type { LogEntryResult } from '../../verify/kinds/log-entry/kind.js';
 import type { FollowedAgent, LogFollower, LogState } from '../log-follower/follower.js';

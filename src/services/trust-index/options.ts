@@ -1,5 +1,6 @@
 import type { Cryptosuite } from '../../credential/suites.js';
 import type { KeyInput } from '../../crypto/keys.js';
+import { foldName } from '../../encoding/dns-name.js';
 import { expectOption } from '../../encoding/option.js';
 import { anyObject, callable, httpsUrl, integerIn, numberIn, oneOf, optional, recordOf } from '../../encoding/shape.js';
 import { SECOND } from '../../encoding/time.js';
@@ -7,7 +8,6 @@ import type { Problem } from '../../problem/problem.js';
 import { anyStore } from '../../store/arguments.js';
 import type { Store } from '../../store/store.js';
 import type { TrustModel } from '../../trust/model/model.js';
-import { foldName } from '../../trust/names.js';
 import { readSettings } from '../../trust/settings.js';
 import type { LogEntrySettings } from '../../verify/kinds/log-entry/kind.js';
 import { readPki } from '../../verify/kinds/manifest/facts/x509.js';

@@ -7,13 +7,13 @@
  */
 import { canonicalize } from '../../encoding/jcs.js';
 import type { JsonObject } from '../../encoding/json.js';
+import { epochOf } from '../../encoding/time.js';
 import { storeKey } from '../../store/key.js';
 import type { Store } from '../../store/store.js';
 import { transact } from '../../store/transaction.js';
 import type { Fact } from '../../trust/facts.js';
 import { isLastingNews } from '../../trust/lasting-news.js';
 import type { TrustManifest } from '../../trust/manifest.js';
-import { epochOf } from '../../trust/read-facts.js';
 import { principalKey } from '../../trust/reputation-entry.js';
 
 export const recordKey = (name: string): string => storeKey('trust-index', 'agent', name);

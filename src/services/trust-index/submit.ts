@@ -1,9 +1,10 @@
+import { foldName, sameName } from '../../encoding/dns-name.js';
 import { parseTime } from '../../encoding/time.js';
 import type { SealedEvent } from '../../log/types.js';
 import { type Problem, problem, verdict } from '../../problem/problem.js';
 import { transact } from '../../store/transaction.js';
 import type { TrustManifest } from '../../trust/manifest.js';
-import { foldName, hostOf, sameName } from '../../trust/names.js';
+import { hostOf } from '../../trust/names.js';
 import { explain } from '../../verify/engine.js';
 import type { LogEntryResult } from '../../verify/kinds/log-entry/kind.js';
 import type { ManifestResult } from '../../verify/kinds/manifest/kind.js';

@@ -1,5 +1,4 @@
-import { sha256 } from '../../crypto/hash.js';
-import { toBase64url } from '../../encoding/base-n.js';
+import { sha256Base64url } from '../../crypto/hash.js';
 import { expectOption } from '../../encoding/option.js';
 import { shape } from '../../encoding/shape.js';
 import { checkClaim, checkKey, checkRange, checkWrites } from '../arguments.js';
@@ -18,7 +17,7 @@ function encode(value: string | null): string {
 
 /** An id may be any text, and an index takes only so much. */
 function digestOf(id: string): string {
-  return toBase64url(sha256(JSON.stringify(id)));
+  return sha256Base64url(JSON.stringify(id));
 }
 
 /** One write for each key, with the last value; `undefined` when two expect different things of one key. */

@@ -1,6 +1,6 @@
+import { epochOf } from '../../encoding/time.js';
 import type { TrustManifest } from '../manifest.js';
 import type { TrustModel } from '../model/model.js';
-import { epochOf } from '../read-facts.js';
 import type { Dimension } from '../vector.js';
 import { CLAIM_RULES, type ClaimContext, type ClaimRule } from './claim-rules.js';
 import type { Observation } from './observation.js';

@@ -1,3 +1,4 @@
+import { appendTo } from '../../encoding/collections.js';
 import type { Dossier } from '../dossier.js';
 import type { IdentityGrade, TrustManifest } from '../manifest.js';
 import type { SignalId, TrustModel } from '../model/model.js';
@@ -28,9 +29,7 @@ export function observe(
   ];
   const bySignal = new Map<string, Observation[]>();
   for (const observation of distinct(observations.filter(({ value }) => value !== 0).sort(worstFirst))) {
-    const listed = bySignal.get(observation.signal) ?? [];
-    bySignal.set(observation.signal, listed);
-    listed.push(observation);
+    appendTo(bySignal, observation.signal, observation);
   }
   return bySignal;
 }

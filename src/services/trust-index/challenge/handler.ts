@@ -1,4 +1,6 @@
 /** The agent's half of the challenge. */
+
+import { sameName } from '../../../encoding/dns-name.js';
 import { parseJsonObject } from '../../../encoding/json.js';
 import { expectOption } from '../../../encoding/option.js';
 import {
@@ -14,7 +16,6 @@ import {
 import { refuse } from '../../../problem/error.js';
 import type { Problem } from '../../../problem/problem.js';
 import { quote } from '../../../problem/quote.js';
-import { sameName } from '../../../trust/names.js';
 import { readBody } from '../../http/body.js';
 import { json } from '../../http/respond.js';
 import { createRouter, type Handler } from '../../http/router.js';

@@ -1,10 +1,10 @@
+import { foldName } from '../../../encoding/dns-name.js';
 import type { JsonObject } from '../../../encoding/json.js';
 import { anything, matches, object, string } from '../../../encoding/shape.js';
 import { HOUR } from '../../../encoding/time.js';
 import type { Store } from '../../../store/store.js';
 import type { Fact } from '../../../trust/facts.js';
 import { asset, proofSystem } from '../../../trust/manifest.js';
-import { foldName } from '../../../trust/names.js';
 import type { Context } from '../../../verify/kind.js';
 import type { ManifestSettings } from '../../../verify/kinds/manifest/kind.js';
 import { checkSolvency, type SolvencyResult } from '../../../verify/solvency/check.js';

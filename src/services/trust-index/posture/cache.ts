@@ -1,5 +1,5 @@
 /** Keeps what was seen of each host for its TTL, and the last answer of a source that is down (7.5). */
-import { BoundedMap } from '../../../encoding/bounded-map.js';
+import { BoundedMap } from '../../../encoding/collections.js';
 import { SECOND } from '../../../encoding/time.js';
 import { isUndecided } from '../../../problem/problem.js';
 import { observeHost, type Posture } from '../../posture/observe.js';

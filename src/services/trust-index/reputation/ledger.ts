@@ -5,6 +5,7 @@
  *     trust-index/reputation/feed/<position>                  the credential, as it came
  *     trust-index/reputation/principal/<principal>/<digest>   ReputationEntry
  */
+
 import { sha256Base64url } from '../../../crypto/hash.js';
 import { canonicalize } from '../../../encoding/jcs.js';
 import type { JsonValue } from '../../../encoding/json.js';

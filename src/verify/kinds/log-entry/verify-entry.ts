@@ -1,9 +1,10 @@
+import { withoutUndefined } from '../../../encoding/collections.js';
+import { foldCase } from '../../../encoding/dns-name.js';
 import { isObject } from '../../../encoding/json.js';
 import { checkSubject } from '../../../encoding/subject.js';
-import { foldCase } from '../../../log/ans-name.js';
 import { leafOf, verifyBadge } from '../../../log/badge.js';
 import { pickCheckpoint, verifyCheckpoint, verifyTreeHead } from '../../../log/checkpoint.js';
-import { isIdentityEvent, readSealedEvent, withoutAbsent } from '../../../log/event.js';
+import { isIdentityEvent, readSealedEvent } from '../../../log/event.js';
 import { isIncluded, type SignedEntry } from '../../../log/proof.js';
 import { verifyReceipt } from '../../../log/receipt.js';
 import { type LogTrust, narrowTo } from '../../../log/signer.js';
@@ -36,7 +37,7 @@ export async function verifyEntry(input: Input, context: Context<LogEntrySetting
   checkEntrySubject(entry, sealed, settings.subject);
   const standing = judgeStanding({ event, sealed, token, unsignedStatus: parts.badge?.status }, clock);
 
-  return withoutAbsent({
+  return withoutUndefined({
     kind: 'log-entry',
     ...verdict(standing.errors, [...(checkpoint ? [] : [unproven(entry, checkpoints)]), ...standing.warnings]),
     included: checkpoint !== undefined,
@@ -44,7 +45,7 @@ export async function verifyEntry(input: Input, context: Context<LogEntrySetting
     event,
     sealed,
     statusToken: standing.statusToken,
-    log: withoutAbsent({ name: signer.name ?? checkpoint?.origin, keyId: signer.kid }),
+    log: withoutUndefined({ name: signer.name ?? checkpoint?.origin, keyId: signer.kid }),
     checkpoint,
     leafIndex: checkpoint && placement?.leafIndex,
   });

@@ -1,10 +1,10 @@
+import { sameName } from '../../../encoding/dns-name.js';
 import { checkSubject, sameSubject } from '../../../encoding/subject.js';
 import type { SealedEvent } from '../../../log/types.js';
 import { type Problem, problem } from '../../../problem/problem.js';
 import { quote } from '../../../problem/quote.js';
 import type { Dossier } from '../../../trust/dossier.js';
 import { isHostname, isUuid } from '../../../trust/formats.js';
-import { sameName } from '../../../trust/names.js';
 
 /**
  * Whom evidence may be about. Of the manifest only the ANS name is used, since that is what gets evaluated: its

@@ -1,4 +1,6 @@
 /** Section 3.1: a trusted log must attest who the manifest says it is about. */
+
+import { sameName } from '../../../encoding/dns-name.js';
 import { formatPath } from '../../../encoding/shape.js';
 import type { SealedCertificate, SealedEvent } from '../../../log/types.js';
 import { isUndecided, type Problem, problem, within } from '../../../problem/problem.js';
@@ -6,7 +8,6 @@ import { quote } from '../../../problem/quote.js';
 import type { Fact } from '../../../trust/facts.js';
 import { meetsLevel } from '../../../trust/grade.js';
 import type { TrustManifest } from '../../../trust/manifest.js';
-import { sameName } from '../../../trust/names.js';
 import type { LogEntryResult } from '../log-entry/kind.js';
 import { type Findings, merge } from './facts/findings.js';
 import { badNewsOf, baseOf, certificatesInForce, levelOf, sealedFacts } from './facts/log-entry.js';

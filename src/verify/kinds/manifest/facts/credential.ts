@@ -1,9 +1,9 @@
 import { periodOf } from '../../../../credential/data-model.js';
 import { valuesOf } from '../../../../credential/recognize.js';
+import { sameName } from '../../../../encoding/dns-name.js';
 import { type JsonObject, ownMember } from '../../../../encoding/json.js';
 import type { Fact } from '../../../../trust/facts.js';
 import type { SignalId } from '../../../../trust/model/model.js';
-import { sameName } from '../../../../trust/names.js';
 import type { Agent } from '../agent.js';
 import type { ValidCredential } from '../evidence.js';
 import { about, ignore, type Statement } from './findings.js';

@@ -1,4 +1,4 @@
-import { sha256 } from '../../../../crypto/hash.js';
+import { sha256Base64url } from '../../../../crypto/hash.js';
 import { ownMember } from '../../../../encoding/json.js';
 import type { Evidence } from '../../../../evidence/record.js';
 import { quote } from '../../../../problem/quote.js';
@@ -32,7 +32,7 @@ export function verascoreFacts(result: EvidenceResult, agent: Agent): Fact[] {
   const value = newsOfScore(record.score) ?? ignore('it has no score from 0 to 100');
   const { issuedAt, expiresAt, confidence, jws } = record;
   // Without the signature, of which ECDSA allows two.
-  const id = sha256(jws.slice(0, jws.lastIndexOf('.')).trim()).toString('base64url');
+  const id = sha256Base64url(jws.slice(0, jws.lastIndexOf('.')).trim());
   const base = about(agent, { source, issuedAt, expiresAt, isBadNews: value < 0 });
   return [{ type: 'assessment', ...base, id, signal: `${dimension}.assessment`, value, confidence }];
 }

@@ -17,3 +17,25 @@ export class BoundedMap<K, V> extends Map<K, V> {
 function detached(text: string): string {
   return ` ${text}`.slice(1);
 }
+
+export function getOrCreate<K, V>(
+  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  create: () => V,
+): V {
+  let value = map.get(key);
+  if (value === undefined) {
+    value = create();
+    map.set(key, value);
+  }
+  return value;
+}
+
+export function appendTo<K, V>(lists: Map<K, V[]>, key: K, item: V): void {
+  getOrCreate(lists, key, (): V[] => []).push(item);
+}
+
+/** The object as it would be after a trip through JSON, which drops `undefined` members. */
+export function withoutUndefined<T extends object>(members: T): T {
+  return Object.fromEntries(Object.entries(members).filter(([, value]) => value !== undefined)) as T;
+}
