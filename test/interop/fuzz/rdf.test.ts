@@ -58,12 +58,26 @@ const KEYWORDS =
     .map((name) => `@${name}`);
 const words = { names: KEYWORDS, values: [...KEYWORDS, '_:b', 'ex:other', 'urn:example:a', 'en'] };
 
+/**
+ * jsonld.js writes a number below 1e-6 as the integer 0, drops `__proto__` and an IRI that has U+2028 or U+FEFF, and
+ * flattens the second level of arrays inside `@list`. Each of those loses something that we sign.
+ */
+function peerDiffers(document): boolean {
+  const nests = (value, levels) =>
+    Array.isArray(value) && (levels === 0 || value.some((item) => nests(item, levels - 1)));
+  let hasDeepList = false;
+  const text = JSON.stringify(document, (name, value) => {
+    hasDeepList ||= name === '@list' && nests(value, 2);
+    return value;
+  });
+  return hasDeepList || /\de-\d|[\u2028\ufeff]|__proto__/.test(text);
+}
+
 fuzz('json-ld', 300, async (random, note) => {
   const document = note(mutateValue(random, random.pick(DOCUMENTS), words));
   if (document === null || typeof document !== 'object' || Array.isArray(document)) return false;
   const ours = await reading(() => canonical(document, documents));
-  // jsonld.js writes a number below 1e-6 as the integer 0, and drops an IRI that has U+2028 or U+FEFF.
-  if (!ours || /\de-\d|[\u2028\ufeff]/.test(JSON.stringify(document))) return false;
+  if (!ours || peerDiffers(document)) return false;
   const options = { documentLoader, rdfDirection: 'i18n-datatype', safe: false, canonizeOptions };
   assert.equal(ours.value, await jsonld.canonize(structuredClone(document), options));
   return true;
