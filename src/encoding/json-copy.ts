@@ -1,20 +1,12 @@
 import { AttestaryError, refuse } from '../problem/error.js';
 import { quote, reasonOf } from '../problem/quote.js';
-import {
-  isObject,
-  type JsonObject,
-  type JsonValue,
-  refuseContainers,
-  refuseDepth,
-  refuseSize,
-  setMember,
-} from './json.js';
-import { DEFAULT_LIMITS, type Limits, maxContainers } from './limits.js';
+import { isObject, type JsonObject, type JsonValue, refuseDepth, refuseSize, refuseValues, setMember } from './json.js';
+import { DEFAULT_LIMITS, type Limits, maxValues } from './limits.js';
 
 interface Budget {
   limits: Limits;
   bytesLeft: number;
-  containersLeft: number;
+  valuesLeft: number;
 }
 
 /**
@@ -24,7 +16,7 @@ interface Budget {
  */
 export function copyJson(value: unknown, limits: Limits = DEFAULT_LIMITS): JsonValue {
   try {
-    return copy(value, 1, { limits, bytesLeft: limits.maxBytes, containersLeft: maxContainers(limits) });
+    return copy(value, 1, { limits, bytesLeft: limits.maxBytes, valuesLeft: maxValues(limits) });
   } catch (error) {
     if (error instanceof AttestaryError) throw error;
     return refuse('malformed', `The input cannot be read as JSON: ${reasonOf(error)}.`);
@@ -38,6 +30,7 @@ function spend(budget: Budget, bytes: number): void {
 }
 
 function copy(value: unknown, depth: number, budget: Budget): JsonValue {
+  if (--budget.valuesLeft < 0) refuseValues(budget.limits);
   if (typeof value === 'string') {
     spend(budget, value.length + 2);
     return value;
@@ -46,7 +39,6 @@ function copy(value: unknown, depth: number, budget: Budget): JsonValue {
   if (value === null || typeof value === 'boolean') return value;
   if (typeof value === 'number' && Number.isFinite(value)) return value;
   if (depth > budget.limits.maxDepth) refuseDepth(budget.limits);
-  if (--budget.containersLeft < 0) refuseContainers(budget.limits);
   if (Array.isArray(value)) {
     spend(budget, value.length);
     const items: JsonValue[] = [];

@@ -1,7 +1,7 @@
 import { refuse } from '../problem/error.js';
 import { quote, reasonOf } from '../problem/quote.js';
 import { endOfString, findDuplicateKey } from './json-text.js';
-import { DEFAULT_LIMITS, type Limits, maxContainers } from './limits.js';
+import { DEFAULT_LIMITS, type Limits, maxValues } from './limits.js';
 import { exceedsBytes, fromUtf8, lineAt } from './text.js';
 
 export type JsonValue = null | boolean | number | string | JsonValue[] | JsonObject;
@@ -41,10 +41,10 @@ export function refuseDepth({ maxDepth }: Limits): never {
   );
 }
 
-export function refuseContainers(limits: Limits): never {
+export function refuseValues(limits: Limits): never {
   return refuse(
     'limit_exceeded',
-    `The input has more than ${maxContainers(limits)} arrays and objects. Raise limits.maxBytes to accept it.`,
+    `The input has more than ${maxValues(limits)} values. Raise limits.maxBytes to accept it.`,
   );
 }
 
@@ -81,21 +81,23 @@ export function parseJsonObject(bytes: Uint8Array, what: string, limits: Limits 
   return isObject(value) ? value : refuse('malformed', `${what} is ${quote(value)}; expected a JSON object.`);
 }
 
-/** Counts the colons outside strings, and holds the limits on arrays and objects before anything is built. */
+/** Counts the colons outside strings, and holds the limits on depth and values before anything is built. */
 function countWrittenMembers(text: string, limits: Limits): number {
   let members = 0;
   let depth = 0;
-  let containersLeft = maxContainers(limits);
+  let values = 1;
   for (let at = 0; at < text.length; at++) {
     const code = text.charCodeAt(at);
     if (code === 0x22) at = endOfString(text, at);
     else if (code === 0x3a) members++;
+    else if (code === 0x2c) values++;
     else if (code === 0x7d || code === 0x5d) depth--;
     else if (code === 0x7b || code === 0x5b) {
       if (++depth > limits.maxDepth) refuseDepth(limits);
-      if (--containersLeft < 0) refuseContainers(limits);
+      values++;
     }
   }
+  if (values > maxValues(limits)) refuseValues(limits);
   return members;
 }
 

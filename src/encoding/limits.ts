@@ -15,9 +15,9 @@ export interface Limits {
 /** The deepest nesting that the recursive readers and writers are asked to follow. */
 export const DEPTH_CEILING = 1000;
 
-/** An empty array or object is two bytes of text, and thirty times that in memory for each copy that is made of it. */
-export function maxContainers({ maxBytes }: Limits): number {
-  return Math.floor(Math.max(maxBytes, DEFAULT_LIMITS.maxBytes) / 16);
+/** A value can be two bytes of text, and thirty times that in memory for each copy or spelling that is made of it. */
+export function maxValues({ maxBytes }: Limits): number {
+  return Math.floor(Math.max(maxBytes, DEFAULT_LIMITS.maxBytes) / 8);
 }
 
 export const DEFAULT_LIMITS: Readonly<Limits> = {

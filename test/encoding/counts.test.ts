@@ -14,9 +14,9 @@ it('reads 65,536 CBOR items, and no more', () => {
 it.each([
   ['text', (value, limits) => parseJson(JSON.stringify(value), limits)],
   ['a value', copyJson],
-])('reads 262,144 arrays and objects in %s, and more under a larger maxBytes', (_form, read) => {
-  const tooMany = Array(262_144).fill({});
-  expect(read(tooMany.slice(1)).length).toBe(262_143);
+])('reads 524,288 values in %s, and more under a larger maxBytes', (_form, read) => {
+  const tooMany = Array(524_288).fill(0);
+  expect(read(tooMany.slice(1)).length).toBe(524_287);
   expect(thrownBy(() => read(tooMany)).code).toBe('limit_exceeded');
-  expect(read(tooMany, { ...DEFAULT_LIMITS, maxBytes: 5_000_000 }).length).toBe(262_144);
+  expect(read(tooMany, { ...DEFAULT_LIMITS, maxBytes: 5_000_000 }).length).toBe(524_288);
 });

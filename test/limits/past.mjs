@@ -29,7 +29,7 @@ import {
   wrongEntries,
 } from './inputs.mjs';
 
-const long = (bytes = 64 * MIB) => Buffer.alloc(bytes, 'a').toString();
+const long = (bytes = 16 * MIB) => Buffer.alloc(bytes, 'a').toString();
 const nested = (levels) => '['.repeat(levels) + ']'.repeat(levels);
 const withDocuments = (documents) => ({ documents: { ...trust.documents, ...documents } });
 const withContext = (context) => check(forged({}, CONTEXT), withDocuments({ [CONTEXT]: { '@context': context } }));
@@ -64,10 +64,10 @@ const issue = (claims) =>
   );
 
 export default {
-  '64 MiB of text': () => check(`{"v":1,"attestations":[],"a":"${long()}"}`),
-  '64 MiB of bytes': () => check(Buffer.alloc(64 * MIB, '{"a":[0,')),
-  '64 MiB in a value': () => check(bundle([entry({ sig: long() })])),
-  '64 MiB in a token': () => check(`e30.${long()}.AA`),
+  '16 MiB of text': () => check(`{"v":1,"attestations":[],"a":"${long()}"}`),
+  '16 MiB of bytes': () => check(Buffer.alloc(16 * MIB, '{"a":[0,')),
+  '16 MiB in a value': () => check(bundle([entry({ sig: long() })])),
+  '16 MiB in a token': () => check(`e30.${long()}.AA`),
   'a value that shares its parts, 2^60 in all': () =>
     check(bundle(times(60, () => 0).reduce((part) => [part, part], []))),
   'a value that holds itself': () => {
@@ -83,10 +83,12 @@ export default {
   '4 million empty maps in a receipt': () => check({ receipt: cborArray(4e6, 0xa0) }),
   '4 million empty byte strings in a receipt': () => check({ receipt: cborArray(4e6, 0x40) }),
   'a million empty objects in a record': () => check(textWith({ ...record, tool_calls: 'HERE' }, arrayText('{}', 4e6))),
+  'two million numbers in a bundle': () =>
+    check(textWith(bundle([entry({ signed: { a: 'HERE' } })]), arrayText('0', 4e6))),
   'a million empty objects, already parsed': () => check(bundle([entry({ signed: { a: times(1e6, () => ({})) } })])),
   '257 entries': () => check(bundle(times(257, () => entry()))),
   'a million entries': () => check(textWith(bundle('HERE'), `[${'{},'.repeat(1e6)}{}]`)),
-  'a record of 64 MiB in a chain': () => check(`${JSON.stringify(record)}\n{"a":"${long()}"}\n`),
+  'a record of 16 MiB in a chain': () => check(`${JSON.stringify(record)}\n{"a":"${long()}"}\n`),
   'a chain of errors that never ends': () => check(endless(record, {})),
   '257 pieces of evidence': () => check({ ...sample, evidence: times(257, () => credential) }),
   '257 credentials in a manifest': () => check({ ...sample.manifest, more: times(257, () => credential) }),
@@ -103,7 +105,7 @@ export default {
   '9 status entries': async () => check(await issue({ credentialStatus: times(9, statusEntry) })),
   'a status list that expands to 300 MiB': async () => {
     const status = statusEntry(0);
-    const encodedList = `u${gzipSync(Buffer.alloc(300 * MIB), { level: 1 }).toString('base64url')}`;
+    const encodedList = `u${Buffer.concat(Array(300).fill(gzipSync(Buffer.alloc(MIB)))).toString('base64url')}`;
     const list = await issue({
       type: ['VerifiableCredential', 'BitstringStatusListCredential'],
       credentialSubject: { type: 'BitstringStatusList', statusPurpose: 'revocation', encodedList },

@@ -28,9 +28,9 @@ import {
 const ROOM = 4 * MIB - 32_768;
 const bytes = (share) => Math.floor(share * ROOM);
 const fill = (text, share) => text.repeat(bytes(share) / text.length);
-/** Zeros fill the room that the limit on arrays and objects leaves. */
-const tiny = (share) => arrayText('{},0,0,0,0,0,0,0', bytes(share));
-const deep = (share) => arrayText('['.repeat(55) + ']'.repeat(55) + ',0'.repeat(400), bytes(share));
+/** White space fills the room that the limit on values leaves. */
+const tiny = (share) => arrayText('{}'.padEnd(16), bytes(share));
+const deep = (share) => arrayText(('['.repeat(55) + ']'.repeat(55)).padEnd(455), bytes(share));
 const wide = (share) => `{${times(bytes(share) / 10, (index) => `"k${index.toString(36)}":0`)}}`;
 const many = (share, make) => times(Math.round(256 * share), make);
 const asJws = { as: 'jws', keys: trust.documents[JWKS] };
@@ -38,6 +38,7 @@ const inBundle = (text) => check(textWith(bundle([entry({ signed: { a: 'HERE' } 
 
 export default {
   'tiny values in a bundle': (share) => inBundle(tiny(share)),
+  'numbers in a bundle': (share) => inBundle(arrayText('0', share * 1_040_000)),
   'deep values in a bundle': (share) => inBundle(deep(share)),
   'one wide object in a bundle': (share) => inBundle(wide(share)),
   'tiny values, already parsed': (share) => check(bundle([entry({ signed: { a: JSON.parse(tiny(share)) } })])),
