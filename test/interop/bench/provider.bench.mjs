@@ -1,4 +1,5 @@
-// Cached evaluations from `attestary serve`, against a bare Node server that returns the same bytes. It needs wrk.
+// Cached evaluations from `attestary serve` and from an embedded `handler`, against a bare Node server that returns the
+// same bytes. It needs wrk.
 import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
@@ -16,11 +17,25 @@ const BARE = `
   const server = http.createServer((_request, response) => response.writeHead(200, headers).end(bytes));
   server.listen(0, '127.0.0.1', () => console.log('http://127.0.0.1:' + server.address().port));`;
 
+/** The least that a host does to mount a handler on node:http. */
+const EMBEDDED = `
+  const { createTrustIndex } = require('./dist/provider.cjs');
+  const { memoryStore } = require('./dist/store.cjs');
+  const { options, submission } = JSON.parse(process.argv[1]);
+  const { privateKey: key } = require('node:crypto').generateKeyPairSync('ed25519');
+  const index = createTrustIndex({ ...options, did: 'did:web:trust.example.com', key, store: memoryStore() });
+  const server = http.createServer(async ({ url, headers }, outgoing) => {
+    const response = await index.handler(new Request('http://localhost' + url, { headers }));
+    outgoing.writeHead(response.status, [...response.headers].flat()).end(await response.text());
+  });
+  index.submit(submission).then(() =>
+    server.listen(0, '127.0.0.1', () => console.log('http://127.0.0.1:' + server.address().port)));`;
+
 const root = fileURLToPath(new URL('../../..', import.meta.url));
 const children = [];
 
 async function start(...args) {
-  const child = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(process.execPath, args, { cwd: root, stdio: ['ignore', 'pipe', 'inherit'] });
   children.push(child);
   return /http:\S+/.exec(await once(child.stdout, 'data'))[0];
 }
@@ -38,7 +53,8 @@ async function startIndex(folder) {
   const logEntry = log.entry(log.seal());
   const { ansName, timestamp } = log.event(0);
   const config = join(folder, 'config.json');
-  writeFileSync(config, JSON.stringify({ logs: [log.trusted], authorize: [TOKEN], offline: true }));
+  const options = { logs: [log.trusted], authorize: [TOKEN], offline: true };
+  writeFileSync(config, JSON.stringify(options));
   const origin = await start(join(root, 'dist/cli.js'), 'serve', '--port', '0', '--data', folder, '--config', config);
   const manifest = {
     manifestVersion: '1.0.0',
@@ -48,7 +64,8 @@ async function startIndex(folder) {
   };
   const headers = { authorization: `Bearer ${TOKEN}` };
   await fetch(`${origin}/v1/manifests`, { method: 'POST', headers, body: JSON.stringify({ manifest, logEntry }) });
-  return { origin, path: `/v1/evaluations?agentId=${encodeURIComponent(ansName)}` };
+  const embedded = await start('-e', EMBEDDED, JSON.stringify({ options, submission: { manifest, logEntry } }));
+  return { origin, embedded, path: `/v1/evaluations?agentId=${encodeURIComponent(ansName)}` };
 }
 
 function load(url, seconds) {
@@ -62,7 +79,7 @@ function load(url, seconds) {
 }
 
 async function measure(folder) {
-  const { origin, path } = await startIndex(folder);
+  const { origin, embedded, path } = await startIndex(folder);
   const response = await fetch(origin + path);
   if (!response.ok) throw new Error(`The evaluation failed: ${await response.text()}`);
   const own = [...response.headers].filter(([name]) => !['date', 'connection', 'keep-alive'].includes(name));
@@ -71,15 +88,22 @@ async function measure(folder) {
     BARE,
     JSON.stringify({ headers: Object.fromEntries(own), body: await response.text() }),
   );
-  const round = (seconds) => [load(origin + path, seconds), load(bare + path, seconds)];
+  const round = (seconds) => [origin, embedded, bare].map((server) => load(server + path, seconds));
   const warmUp = round(2);
   const rounds = Array.from({ length: ROUNDS }, () => round(3));
-  const [index, plain] = [0, 1].map((side) => rounds.map((pair) => pair[side].rate).sort((a, b) => a - b)[ROUNDS >> 1]);
-  printTimes('Cached evaluations at 200 connections', { 'attestary serve': index, 'bare Node server': plain }, '/s');
+  const [index, handler, plain] = [0, 1, 2].map(
+    (side) => rounds.map((pair) => pair[side].rate).sort((a, b) => a - b)[ROUNDS >> 1],
+  );
+  printTimes(
+    'Cached evaluations at 200 connections',
+    { 'attestary serve': index, 'embedded handler': handler, 'bare Node server': plain },
+    '/s',
+  );
   printFigure('throughput against the bare server', index / plain, { atLeast: 0.5 });
+  printFigure('the same for the embedded handler', handler / plain);
   printFigure(
     'errors',
-    [warmUp, ...rounds].reduce((sum, [{ errors }]) => sum + errors, 0),
+    [warmUp, ...rounds].reduce((sum, [served, mounted]) => sum + served.errors + mounted.errors, 0),
     { atMost: 0 },
   );
 }
