@@ -50,7 +50,7 @@ export interface Standing {
 
 /** One spelling for each principal. A did:web without a path is its domain. */
 export function principalKey(identifier: string): string {
-  return parseEvmAccount(identifier)?.address ?? foldName(identifier).replace(/^(?:did:web|urn:lei):/, '');
+  return parseEvmAccount(identifier)?.address ?? foldName(identifier).replace(/^(?:did:web|urn:lei|urn:uuid):/, '');
 }
 
 /** Reads a credential that has been verified. */

@@ -119,6 +119,12 @@ describe('a stored proof', () => {
     expect(await solvencyOf(index)).toBe(0);
   });
 
+  it('is held to its chain again within minutes, whatever ttlSeconds is', async () => {
+    const { index } = await crawled({ ttlSeconds: 86_400 });
+    expect(Date.parse((await index.evaluate(NAME)).validUntil)).toBe(NOW + 60 * MINUTE);
+    expect(Date.parse((await index.evaluate({ agentId: NAME, fresh: true })).validUntil)).toBe(NOW + 5 * MINUTE);
+  });
+
   it('fades while its chain is down, and ends after an hour', async () => {
     const { index, chain } = await crawled();
     await subjectOf(index, { fresh: true });

@@ -158,6 +158,20 @@ it('flags a log that contradicts its own checkpoint', async () => {
   expect(await healthOf(index)).toBe('degraded');
 });
 
+it('holds the flag against a submitted entry that does not name its log', async () => {
+  const { start, log, logServer, input } = await onlineWorld();
+  const index = start({ logs: [{ ...logServer.trusted, keys: log.pem }] });
+  const { checkpoint, ...logEntry } = input().logEntry;
+  await index.submit({ ...input(), logEntry });
+  const fork = log.fork();
+  log.seal({ host: 'a.example' });
+  await index.crawl();
+  fork.seal({ host: 'b.example' });
+  logServer.log = fork;
+  await index.crawl();
+  expect(await risksOf(index)).toContain('INTEGRITY_LOG_INCONSISTENT');
+});
+
 it('reports a log that is down, and an aborted crawl, as results', async () => {
   const { index, logServer } = await onlineWorld();
   expect(codes((await index.crawl({ signal: AbortSignal.abort() })).errors)).toEqual(['aborted']);

@@ -5,7 +5,7 @@ import { verify } from '../../src/exports/index.js';
 import { vectorContexts } from '../rdf/support.js';
 import { keyPair } from '../support/keys.js';
 import { uuidOf } from '../support/log.js';
-import { NAME, NOW, PROFILE_FACTS } from '../support/manifest.js';
+import { fact, HOST, NAME, NOW, PROFILE_FACTS } from '../support/manifest.js';
 import { codes, thrownBy } from '../support/problems.js';
 import { call, DID, failureOf, MINUTE, offlineWorld, setClock, subjectOf } from '../support/provider.js';
 import { describeVectors } from '../support/vectors.js';
@@ -30,6 +30,14 @@ describe('the request', () => {
       expect(await read(index, `/v1/evaluations?agentId=${encodeURIComponent(agentId)}&fresh=false`)).toEqual(expected);
       expect(await read(index, '/v1/evaluations', { body: { agentId } })).toEqual(expected);
     }
+  });
+
+  it('takes a flag in any case, a null for an unset member, and a POST without a body', async () => {
+    const { index } = await submitted();
+    const expected = await index.evaluate(NAME);
+    const body = { agentId: NAME, profile: null, fresh: null, interactionContext: null };
+    expect(await read(index, '/v1/evaluations', { body })).toEqual(expected);
+    expect(await read(index, `/v1/evaluations?agentId=${NAME}&fresh=False`, { method: 'POST' })).toEqual(expected);
   });
 
   it('applies the profile and the interaction context, each to its own answer', async () => {
@@ -147,6 +155,18 @@ describe('the cache', () => {
   });
 });
 
+it.each([
+  [[], 'example.com', true],
+  [['Example.com'], 'example.com', false],
+  [['example.com'], HOST, true],
+  [[HOST, `other.${HOST}`], 'example.com', true],
+])('with the shared domains %j, the mark and DMARC policy of %s count: %s', async (sharedDomains, domain, counts) => {
+  const identityWith = async (facts) =>
+    (await subjectOf((await submitted({ sharedDomains, facts })).index)).trustVector.identity;
+  const facts = [fact('anchor', { anchor: 'BIMI_VMC', domain }), fact('dmarc', { policy: 'reject', domain })];
+  expect((await identityWith(facts)) - (await identityWith([]))).toBe(counts ? 14 : 0);
+});
+
 it('tells each client whether the evaluation changed since it last asked', async () => {
   const { index, input, bundle } = await submitted();
   const changed = async (client) => (await subjectOf(index, { client })).evaluationChanged;
@@ -240,6 +260,7 @@ it.each([
   [{ authorize: [{ token: 'x'.repeat(16) }] }, /authorize\[0\]\.domains/],
   [{ authorize: 'x'.repeat(16) }, /Option authorize/],
   [{ ttlSeconds: 0 }, /ttlSeconds/],
+  [{ sharedDomains: ['*.example.com'] }, /sharedDomains\[0\]/],
   [{ model: { claimWeight: 2 } }, /model\.claimWeight/],
   [{ reputation: { issuers: ['nobody'] } }, /reputation\.issuers\[0\]/],
   [{ reputation: { issuers: [], feeds: ['http://a.example'] } }, /reputation\.feeds\[0\]/],

@@ -1,7 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { memoryStore } from '../../src/exports/store.js';
-import { DAY, daysAgo, HOST, LEI, minimalManifest, NAME, NOW } from '../support/manifest.js';
+import { credentialIssuer, statusEntry, statusList } from '../support/credential.js';
+import { uuidOf } from '../support/log.js';
+import { DAY, daysAgo, HOST, LEI, minimalManifest, NAME, NOW, WALLET } from '../support/manifest.js';
 import { codes } from '../support/problems.js';
+import { issue } from '../support/proven-agent.js';
 import { authority, call, failureOf, offlineWorld, serveTls, setClock, subjectOf, TOKEN } from '../support/provider.js';
 
 const [ra, otherRa, board] = [authority(), authority(), authority()];
@@ -28,6 +31,7 @@ describe('an entry', () => {
 
   it.each([
     [NAME, true],
+    [`urn:uuid:${uuidOf(NAME)}`, true],
     [`did:web:${HOST.toUpperCase()}`, true],
     ['ans://v2.0.0.agent.example.com', false],
     ['example.com', false],
@@ -44,6 +48,33 @@ describe('an entry', () => {
     const agentIdentity = { ansName: NAME, principalBinding: { type: 'LEI', identifier: LEI } };
     await index.submit({ ...input(), manifest: minimalManifest({ agentIdentity }) });
     await index.submit(input());
+    expect(await isMarked(index)).toBe(true);
+  });
+
+  it("does not pass from a name's former owner to its new one", async () => {
+    const { index, input, report, log } = await submitted();
+    const agentIdentity = { ansName: NAME, principalBinding: { type: 'LEI', identifier: LEI } };
+    await index.submit({ ...input(), manifest: minimalManifest({ agentIdentity }) });
+    await report(ra.entry({ id: LEI }));
+    const logEntry = log.entry(log.seal({ host: HOST, ansId: uuidOf('new owner') }));
+    expect((await index.submit({ ...input(), logEntry })).errors).toEqual([]);
+    expect(await isMarked(index)).toBe(false);
+  });
+
+  const tenant = credentialIssuer({ did: 'did:web:tenant.example' });
+  const terms = { id: undefined, delegate: { providerId: 'PID-1' }, scope: { fqdnPattern: HOST } };
+  it.each([
+    ['the tenant that delegated', tenant.did],
+    ['the LEI in the sealed event', LEI],
+    ['a wallet that was vouched for', WALLET],
+  ])('follows %s', async (_name, id) => {
+    const { start, input } = offlineWorld({ lei: LEI, agent: { host: HOST, providerId: 'PID-1' } });
+    const index = start({ reputation: { issuers }, credentialIssuers: [tenant.did], documents: tenant.documents });
+    await index.submit(input(await issue(tenant, 'ANS_DELEGATION', terms, { validUntil: daysAgo(-9) })), {
+      subject: WALLET,
+    });
+    await index.submit(input());
+    await index.report(await ra.entry({ id }));
     expect(await isMarked(index)).toBe(true);
   });
 
@@ -92,6 +123,37 @@ describe('an entry', () => {
     expect(await feedOf(index, 2)).toEqual({ entries: [entries[2]], next: 3 });
   });
 
+  it.each(['data-integrity', 'jws'])(
+    'that arrives expired as %s lowers no score, and still supersedes',
+    async (format) => {
+      const { index, report } = await submitted();
+      const lapsed = (claims) => ra.entry(claims, { validUntil: daysAgo(0.5) }, format === 'jws' ? { format } : {});
+      expect(await index.report(await lapsed())).toMatchObject({ valid: true, warnings: [{ code: 'expired' }] });
+      expect(await isMarked(index)).toBe(false);
+      const wrong = await ra.entry();
+      await report(wrong);
+      expect(await isMarked(index)).toBe(true);
+      await report(lapsed({ severity: 'none', supersedes: wrong.id }));
+      expect(await isMarked(index)).toBe(false);
+    },
+  );
+
+  it('is refused when its key has ended or it is revoked, whatever date it bears', async () => {
+    const [issuer, url] = [credentialIssuer({ did: 'did:web:ra.example' }), 'https://ra.example/status'];
+    const { proof, issuer: other, ...unsigned } = await ra.entry({}, { validUntil: daysAgo(0.5) });
+    const entry = await issuer.issue({ ...unsigned, credentialStatus: statusEntry(url, 4) }, { created: daysAgo(1) });
+    const outcome = async (revoked, members = {}) => {
+      const verificationMethod = issuer.document.verificationMethod.map((method) => ({ ...method, ...members }));
+      const list = await issuer.issue(statusList(url, revoked));
+      const documents = { [issuer.did]: { ...issuer.document, verificationMethod }, [url]: list };
+      const index = offlineWorld().start({ reputation: { issuers: [issuer.did] }, documents });
+      return codes((await index.report(entry)).errors);
+    };
+    expect(await outcome([])).toEqual([]);
+    expect(await outcome([4])).toEqual(['revoked']);
+    expect(await outcome([], { expires: daysAgo(0.1) })).toEqual(['expired']);
+  });
+
   it('is kept once', async () => {
     const { index, start } = await submitted();
     const entry = await ra.entry();
@@ -109,7 +171,7 @@ describe('an entry', () => {
       [altered, 'signature_invalid'],
       [ra.entry({}, { type: ['VerifiableCredential', 'SecurityAudit'] }), 'type_not_allowed'],
       [ra.entry({ supercedes: 'urn:case:1' }), 'schema_invalid'],
-      [ra.entry({}, { validUntil: daysAgo(0) }), 'expired'],
+      [ra.entry({}, { validFrom: daysAgo(-1) }), 'not_yet_valid'],
       [ra.entry({ reason: 'x'.repeat(33_000) }), 'limit_exceeded'],
       [[], 'malformed'],
     ]) {

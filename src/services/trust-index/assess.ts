@@ -1,10 +1,11 @@
 /** One full computation for an agent: everything that is held is verified anew, and the live sources are asked. */
 
-import { epochOf } from '../../encoding/time.js';
+import { epochOf, MINUTE } from '../../encoding/time.js';
 import type { SealedEvent } from '../../log/types.js';
 import { AttestaryError } from '../../problem/error.js';
 import type { Fact } from '../../trust/facts.js';
 import type { TrustManifest } from '../../trust/manifest.js';
+import { coversHost } from '../../trust/names.js';
 import { principalKey } from '../../trust/reputation-entry.js';
 import { withoutPolicies } from '../../verify/choose-kind.js';
 import type { Context } from '../../verify/kind.js';
@@ -17,7 +18,9 @@ import { type Holdings, heldFacts, refuseUnknown, type Workings } from './holdin
 import { type Submitted, unpack } from './pack.js';
 import type { HostView, PostureCache } from './posture/cache.js';
 import { postureFacts } from './posture/facts.js';
-import { principalsOf, remember, type Submission, updateRecord } from './records.js';
+import { keptPrincipals, principalsOf, remember, type Submission, updateRecord } from './records.js';
+
+const SOLVENCY_TTL = 5 * MINUTE;
 
 export interface Assessment {
   sealed: SealedEvent;
@@ -54,20 +57,38 @@ export async function assess(holdings: Holdings, workings: Workings, posture?: P
   ]);
   if (!result.facts) throw new AttestaryError(result.errors);
 
-  const found = { registration: sealed.agentId, facts: result.facts, principals: principalsOf(manifest, result.facts) };
+  const found = {
+    registration: sealed.agentId,
+    facts: result.facts,
+    principals: principalsOf(manifest, result.facts, subject),
+  };
   // Evidence whose issuer was down when it was submitted shows its bad news only now.
   if (record.submission) await updateRecord(store, name, (latest) => remember(latest, found, now));
-  const principals = [name, sealed.host, sealed.agentId, ...record.principals, ...found.principals].map(principalKey);
-  const facts = [
+  const own = [name, sealed.host, sealed.agentId, sealed.lei ?? []].flat().map(principalKey);
+  const principals = [...own, ...keptPrincipals(record, sealed.agentId), ...found.principals];
+  const gathered = [
     ...held,
     ...(isCrawled ? result.facts.map(withoutReceipt) : result.facts),
     ...(view ? postureFacts(view, sealed, entry.statusToken) : []),
     ...proved,
     ...(await reputation.factsAbout(name, principals)),
   ];
-  const ends = facts.map(({ expiresAt = Infinity }) => epochOf(expiresAt)).filter((end) => end > now);
+  const facts = gathered.filter((fact) => !isPlatforms(fact, sealed.host, settings.sharedDomains));
+  const ends = facts.map((fact) => endOf(fact, now)).filter((end) => end > now);
   const until = ends.reduce((a, b) => Math.min(a, b), Math.min(now + settings.ttlMs, view?.until ?? Infinity));
   return { sealed, manifest, facts, at: now, until };
+}
+
+/** A proof of funds has no date of its end: it ends when the chain has moved on, which takes asking again (7.5). */
+function endOf({ type, expiresAt = Infinity }: Fact, now: number): number {
+  return Math.min(epochOf(expiresAt), type === 'solvency-proof' ? now + SOLVENCY_TTL : Infinity);
+}
+
+/** Section 5.6: the mark or DMARC policy of a domain that is shared says nothing of a tenant below it. */
+function isPlatforms(fact: Fact, host: string, sharedDomains: readonly string[]): boolean {
+  const domain = fact.type === 'anchor' || fact.type === 'dmarc' ? fact.domain : undefined;
+  if (domain === undefined) return false;
+  return sharedDomains.some((shared) => shared !== host && coversHost(shared, host) && coversHost(domain, shared));
 }
 
 /** Of the submitted entry and the crawled one, the later seals the manifest. */

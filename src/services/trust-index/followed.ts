@@ -9,6 +9,8 @@ import type { FollowedAgent, LogState } from '../log-follower/follower.js';
 /** A complete crawl shows that an agent is not revoked, for as long as a status token would. */
 const STATUS_LIFE = HOUR;
 
+export type KeyedLog = LogState & { keyIds: string[] };
+
 const nameOf = ({ checkpoint, url }: LogState): string => checkpoint?.origin ?? url;
 
 export function isRecent({ checkedAt = '' }: LogState, now: number): boolean {
@@ -65,10 +67,11 @@ export function hostFacts(others: readonly FollowedAgent[], now: number): Fact[]
   return others.flatMap((other) => revocationOf(other, now).map((fact) => ({ ...fact, subject: other.sealed.host })));
 }
 
-/** Section 6.1. */
-export function flagFacts(logs: readonly LogState[], entry: LogEntryResult, subject: string): Fact[] {
+/** Section 6.1. A submitted entry is placed by its key too, since a PEM key and a bare receipt name no log. */
+export function flagFacts(logs: readonly KeyedLog[], entry: LogEntryResult, subject: string): Fact[] {
+  const { name, keyId = '' } = entry.log ?? {};
   return logs.flatMap((log): Fact[] =>
-    log.flag && nameOf(log) === entry.log?.name
+    log.flag && (nameOf(log) === name || log.keyIds.includes(keyId))
       ? [{ type: 'log-inconsistency', subject, source: nameOf(log), observedAt: log.flag.flaggedAt }]
       : [],
   );

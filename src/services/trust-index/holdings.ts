@@ -12,8 +12,8 @@ import { isUuid } from '../../trust/formats.js';
 import { hostOf } from '../../trust/names.js';
 import type { Engine } from '../../verify/engine.js';
 import type { LogEntryResult } from '../../verify/kinds/log-entry/kind.js';
-import type { FollowedAgent, LogFollower, LogState } from '../log-follower/follower.js';
-import { flagFacts, historyFacts, hostFacts, isRecent } from './followed.js';
+import type { FollowedAgent, LogFollower } from '../log-follower/follower.js';
+import { flagFacts, historyFacts, hostFacts, isRecent, type KeyedLog } from './followed.js';
 import type { IndexSettings } from './options.js';
 import { type AgentRecord, EMPTY_RECORD, type FreshProof, idKey, keptFacts, proofKey, recordKey } from './records.js';
 import type { ReputationLedger } from './reputation/ledger.js';
@@ -35,7 +35,7 @@ export interface Holdings {
   ofHost: FollowedAgent[];
   /** The latest of them that has this name. */
   crawled?: FollowedAgent;
-  logs: LogState[];
+  logs: KeyedLog[];
   /** Changes whenever an evaluation would have to be made anew. */
   digest: string;
 }
@@ -63,13 +63,17 @@ export async function nameOfUuid(uuid: string, { follower, store }: Workings): P
 
 export async function loadHoldings(name: string, workings: Workings): Promise<Holdings> {
   const { store, follower, reputation, settings } = workings;
-  const [record = EMPTY_RECORD, proof, ofHost, logs, reputationCount] = await Promise.all([
+  const [record = EMPTY_RECORD, proof, ofHost, states, reputationCount] = await Promise.all([
     new Transaction(store).get<AgentRecord>(recordKey(name)),
     new Transaction(store).get<FreshProof>(proofKey(name)),
     follower.versions(hostOf(name)),
     follower.logs(),
     reputation.count(),
   ]);
+  const logs = states.map((state) => {
+    const trusted = settings.verifier.logs?.filter(({ url }) => url === state.url) ?? [];
+    return { ...state, keyIds: trusted.flatMap(({ keys }) => keys.map(({ kid }) => kid)) };
+  });
   const crawled = ofHost.findLast(({ sealed }) => sameName(sealed.ansName, name));
   // A crawl that found nothing new changes no evaluation, unless the one before it was long ago.
   const registrations = ofHost.map((agent) => ({ ...agent, log: isRecent(agent.log, settings.now()) }));

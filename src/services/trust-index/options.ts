@@ -2,11 +2,22 @@ import type { Cryptosuite } from '../../credential/suites.js';
 import type { KeyInput } from '../../crypto/keys.js';
 import { foldName } from '../../encoding/dns-name.js';
 import { expectOption } from '../../encoding/option.js';
-import { anyObject, callable, httpsUrl, integerIn, numberIn, oneOf, optional, recordOf } from '../../encoding/shape.js';
+import {
+  anyObject,
+  arrayOf,
+  callable,
+  httpsUrl,
+  integerIn,
+  numberIn,
+  oneOf,
+  optional,
+  recordOf,
+} from '../../encoding/shape.js';
 import { SECOND } from '../../encoding/time.js';
 import type { Problem } from '../../problem/problem.js';
 import { anyStore } from '../../store/arguments.js';
 import type { Store } from '../../store/store.js';
+import { hostname } from '../../trust/formats.js';
 import type { TrustModel } from '../../trust/model/model.js';
 import { readSettings } from '../../trust/settings.js';
 import type { LogEntrySettings } from '../../verify/kinds/log-entry/kind.js';
@@ -37,6 +48,8 @@ export interface TrustIndexOptions extends VerifyOptions {
   ttlSeconds?: number;
   /** Given this, each agent's DNS, server certificate and Trust Card are looked at. */
   posture?: PostureOptions;
+  /** Domains whose subdomains have other owners. Their marks and DMARC policies earn those tenants nothing. */
+  sharedDomains?: readonly string[];
   /** Whose negative reputation entries count, and where to pull them from. */
   reputation?: ReputationOptions;
   /** How long an agent has to answer a challenge. Default 10. */
@@ -55,6 +68,7 @@ export interface IndexSettings {
   gate: Gate;
   ttlMs: number;
   posture?: PostureSettings;
+  sharedDomains: readonly string[];
   reputation: ReputationSettings;
   challengeMs: number;
   challengeEndpoints: ReadonlyMap<string, string>;
@@ -65,7 +79,13 @@ export interface IndexSettings {
 export function readIndexOptions(options: TrustIndexOptions): IndexSettings {
   expectOption(anyObject, options);
   const { did, key, previousKeys, cryptosuite, store, authorize, posture, reputation, onFault, ...others } = options;
-  const { ttlSeconds = 300, challengeSeconds = 10, challengeEndpoints = {}, ...verifyOptions } = others;
+  const {
+    ttlSeconds = 300,
+    challengeSeconds = 10,
+    challengeEndpoints = {},
+    sharedDomains = [],
+    ...verifyOptions
+  } = others;
   // A policy that the options inherit must not be ignored.
   const verifier: IndexSettings['verifier'] = readOptions(
     Object.setPrototypeOf(verifyOptions, Object.getPrototypeOf(options)),
@@ -84,6 +104,7 @@ export function readIndexOptions(options: TrustIndexOptions): IndexSettings {
     gate: readAuthorize(authorize),
     ttlMs: expectOption(integerIn(1, 86_400), ttlSeconds, 'ttlSeconds') * SECOND,
     posture: posture === undefined ? undefined : readPostureOptions(posture, 'posture'),
+    sharedDomains: expectOption(arrayOf(hostname), sharedDomains, 'sharedDomains').map(foldName),
     reputation: readReputationOptions(reputation),
     challengeMs: expectOption(numberIn(0.01, 60), challengeSeconds, 'challengeSeconds') * SECOND,
     challengeEndpoints: new Map(endpoints.map(([host, url]) => [foldName(host), url])),

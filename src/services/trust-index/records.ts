@@ -53,7 +53,7 @@ export interface AgentRecord {
   /** What counts even when a later submission leaves it out. */
   news: { registration: string; fact: Fact }[];
   /** Every principal that the agent has named or proved, so that dropping a binding sheds no reputation. */
-  principals: string[];
+  principals: { registration: string; principal: string }[];
 }
 
 export const EMPTY_RECORD: AgentRecord = { news: [], principals: [] };
@@ -81,11 +81,22 @@ function identityOf({ registration, fact }: AgentRecord['news'][number]): string
   return canonicalize([registration, JSON.parse(JSON.stringify({ ...fact, observedAt }))]);
 }
 
-export function principalsOf(manifest: TrustManifest, facts: readonly Fact[]): string[] {
+/** `vouched` are the identifiers that the embedder gave as `subject`. */
+export function principalsOf(
+  manifest: TrustManifest,
+  facts: readonly Fact[],
+  vouched: readonly string[] = [],
+): string[] {
   const proved = facts.flatMap((fact) =>
-    fact.type === 'binding' ? fact.identifier : fact.type === 'delegation' ? (fact.lei ?? []) : [],
+    fact.type === 'binding' ? fact.identifier : fact.type === 'delegation' ? [fact.source, fact.lei] : [],
   );
-  return [...proved, manifest.agentIdentity.principalBinding?.identifier ?? []].flat().map(principalKey);
+  const named = [...proved, manifest.agentIdentity.principalBinding?.identifier, ...vouched];
+  return named.flatMap((identifier) => (identifier ? principalKey(identifier) : []));
+}
+
+/** Those of a former registration of the name may be a former owner's (2.5). */
+export function keptPrincipals({ principals }: AgentRecord, current: string): string[] {
+  return principals.flatMap(({ registration, principal }) => (registration === current ? principal : []));
 }
 
 /** The record with what a verification found, or the very same record when that adds nothing. */
@@ -94,14 +105,17 @@ export function remember(
   found: { registration: string; facts: readonly Fact[]; principals: readonly string[] },
   now: number,
 ): AgentRecord {
+  const { registration } = found;
   const isInForce = ({ expiresAt }: Fact): boolean => expiresAt === undefined || epochOf(expiresAt) > now;
   const known = new Set(record.news.map(identityOf));
   const added = found.facts
     .filter((fact) => isLastingNews(fact) && isInForce(fact))
-    .map((fact) => ({ registration: found.registration, fact }))
+    .map((fact) => ({ registration, fact }))
     .filter((news) => !known.has(identityOf(news)) && known.add(identityOf(news)));
-  const principals = [...new Set([...record.principals, ...found.principals])].slice(0, MAX_PRINCIPALS);
-  if (added.length === 0 && principals.length === record.principals.length) return record;
+  const kept = keptPrincipals(record, registration);
+  const named = [...new Set([...kept, ...found.principals])].slice(kept.length, MAX_PRINCIPALS);
+  if (added.length === 0 && named.length === 0) return record;
+  const principals = [...record.principals, ...named.map((principal) => ({ registration, principal }))];
   return { ...record, news: [...record.news.filter(({ fact }) => isInForce(fact)), ...added], principals };
 }
 

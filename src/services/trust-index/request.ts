@@ -1,5 +1,5 @@
 /** The parameters of section 7.1. */
-import { parseJson, setMember } from '../../encoding/json.js';
+import { parseJson, parseJsonObject, setMember } from '../../encoding/json.js';
 import { boolean, closedObject, nonEmptyString, oneOf, optional, type Shape } from '../../encoding/shape.js';
 import { refuse } from '../../problem/error.js';
 import { quote } from '../../problem/quote.js';
@@ -36,11 +36,18 @@ export function requestShape({ weightings }: TrustModel): Shape<EvaluationReques
   });
 }
 
+/** Many clients write an unset member as null, and a request that is all in its query has no body. */
+export function readMembers(body: Uint8Array): Record<string, unknown> {
+  const members = body.length === 0 ? {} : parseJsonObject(body, 'The request');
+  return Object.fromEntries(Object.entries(members).filter(([, value]) => value !== null));
+}
+
 export function readQuery(query: URLSearchParams): Record<string, unknown> {
   const members: Record<string, unknown> = {};
   for (const [name, text] of query) {
     if (Object.hasOwn(members, name)) refuse('malformed', `The parameter ${quote(name)} is given twice.`);
-    const value = name === 'interactionContext' ? parseJson(text) : name === 'fresh' ? FLAGS.get(text) : undefined;
+    const value =
+      name === 'interactionContext' ? parseJson(text) : name === 'fresh' ? FLAGS.get(text.toLowerCase()) : undefined;
     setMember(members, name, value ?? text);
   }
   return members;

@@ -1,4 +1,3 @@
-import { parseJsonObject } from '../../encoding/json.js';
 import { DEFAULT_LIMITS } from '../../encoding/limits.js';
 import { expectShape } from '../../encoding/shape.js';
 import { AttestaryError, refuse } from '../../problem/error.js';
@@ -8,7 +7,7 @@ import { readBody } from '../http/body.js';
 import { JSON_HEADERS, json } from '../http/respond.js';
 import type { Route } from '../http/router.js';
 import { MAX_ENTRY_BYTES } from './reputation/ledger.js';
-import { readQuery } from './request.js';
+import { readMembers, readQuery } from './request.js';
 import type { IndexService } from './service.js';
 import { DID_PATH } from './signer.js';
 import { acceptedVerifiers } from './verifiers.js';
@@ -57,7 +56,7 @@ export function indexRoutes(service: IndexService): Route[] {
       path: EVALUATIONS_PATH,
       handle: async (request) => {
         // 7.4 writes `?fresh=true`, so the query counts here too.
-        const body = parseJsonObject(await readBody(request, MAX_REQUEST_BYTES), 'The request');
+        const body = readMembers(await readBody(request, MAX_REQUEST_BYTES));
         return evaluate({ ...body, ...readQuery(new URL(request.url).searchParams) });
       },
     },

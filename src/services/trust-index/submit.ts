@@ -67,7 +67,7 @@ const verifyAndKeep: typeof submit = async (given, verifier, grant, workings) =>
   const found = {
     registration,
     facts: result.facts,
-    principals: isAttested ? principalsOf(manifest, result.facts) : [],
+    principals: isAttested ? principalsOf(manifest, result.facts, verifier.subject) : [],
   };
   const errors = await transact(workings.store, async (transaction) => {
     const before = (await transaction.get<AgentRecord>(recordKey(name))) ?? EMPTY_RECORD;

@@ -16,12 +16,12 @@ import { keysUnder, storeKey } from '../../../store/key.js';
 import type { Store } from '../../../store/store.js';
 import { decode, Transaction, transact } from '../../../store/transaction.js';
 import type { Fact } from '../../../trust/facts.js';
-import { type ReputationEntry, readReputationEntry, reputationFacts } from '../../../trust/reputation-entry.js';
-import { withoutPolicies } from '../../../verify/choose-kind.js';
+import { type ReputationEntry, reputationFacts } from '../../../trust/reputation-entry.js';
 import { type Engine, explain } from '../../../verify/engine.js';
 import { documentOf, readInput } from '../../../verify/input.js';
-import type { CredentialResult } from '../../../verify/kinds/credential/kind.js';
+import type { CredentialContext } from '../../../verify/kinds/credential/resolver.js';
 import type { IndexSettings } from '../options.js';
+import { verifyEntry } from './verify-entry.js';
 
 export const PREFIX = ['trust-index', 'reputation'];
 export const PAGE = 100;
@@ -68,14 +68,9 @@ export class ReputationLedger {
     const { credentialIssuers } = reputation;
     try {
       const signed = await this.#read(given);
-      const settings = { ...withoutPolicies(verifier), as: 'credential', credentialIssuers } as const;
-      const result = (await this.#engine.verify(signed, settings)) as Required<CredentialResult>;
-      if (!result.valid) throw new AttestaryError(result.errors);
-      const duplicate = await this.#keep(
-        signed,
-        readReputationEntry(result.credential, result.issuer, result.expiresAt),
-      );
-      return { kind: 'reputation-entry', ...verdict([], result.warnings), duplicate };
+      const context = this.#engine.context({ ...verifier, credentialIssuers }) as CredentialContext;
+      const { entry, warnings } = await verifyEntry(signed, context);
+      return { kind: 'reputation-entry', ...verdict([], warnings), duplicate: await this.#keep(signed, entry) };
     } catch (error) {
       return { kind: 'reputation-entry', ...verdict(explain(error, verifier.signal)) };
     }

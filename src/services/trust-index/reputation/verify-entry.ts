@@ -1,0 +1,36 @@
+import { readSecured, verifyIssued } from '../../../credential/secured.js';
+import type { JsonValue } from '../../../encoding/json.js';
+import { formatTime } from '../../../encoding/time.js';
+import { checkValidity } from '../../../encoding/validity.js';
+import { type Problem, problem } from '../../../problem/problem.js';
+import { type ReputationEntry, readReputationEntry } from '../../../trust/reputation-entry.js';
+import { checkAccredited } from '../../../verify/kinds/credential/accredited.js';
+import { type CredentialContext, Resolver } from '../../../verify/kinds/credential/resolver.js';
+import { checkStatuses } from '../../../verify/kinds/credential/status.js';
+
+/** No period has ended at this time, and none begins too late for it. */
+const ANY_TIME = { now: -1e16, skewMs: Infinity };
+
+/**
+ * As `verify()` does for a credential, except that one past its end passes. It may supersede an entry that is still in
+ * force, and what a provider concludes must not depend on when it pulled a feed. Keys and status are judged as of now.
+ */
+export async function verifyEntry(
+  signed: JsonValue,
+  context: CredentialContext,
+): Promise<{ entry: ReputationEntry; warnings: Problem[] }> {
+  const secured = readSecured(signed, context.limits);
+  checkAccredited(secured.credential, context.settings.credentialIssuers);
+  const resolver = new Resolver(context);
+  const { checkSignature, canonicalizeRdf, clock, warnings } = resolver;
+  const keysOf = (reference: string) => resolver.keysOf(reference);
+  const issued = await verifyIssued(secured, { clock: ANY_TIME, keysOf, checkSignature, canonicalizeRdf });
+  const { credential, issuer, until } = issued;
+  const entry = readReputationEntry(credential, issuer, until === undefined ? undefined : formatTime(until));
+  checkValidity(Date.parse(entry.issuedAt), undefined, clock);
+  await checkStatuses(issued, resolver);
+  if (until !== undefined && until <= clock.now) {
+    warnings.push(problem('expired', `It expired at ${entry.expiresAt}. It is kept, and lowers no score.`));
+  }
+  return { entry, warnings };
+}
