@@ -34,7 +34,7 @@ export interface EvidenceReceipt {
   signature: string;
 }
 
-export interface VerifyReceiptOptions {
+export interface VerifyEvidenceReceiptOptions {
   /** The custodian's public keys, by `custodian_key_id`. */
   keys: KeysInput;
   /** The record that the receipt must be for: an object, or COSE_Sign1 bytes. */
@@ -95,7 +95,7 @@ export function signReceipt(entry: Entry, writtenAt: number, signer: { keyId: st
  * console.log(result.valid, result.errors[0].code); // false schema_invalid
  * ```
  */
-export function verifyEvidenceReceipt(receipt: unknown, options: VerifyReceiptOptions): Verdict {
+export function verifyEvidenceReceipt(receipt: unknown, options: VerifyEvidenceReceiptOptions): Verdict {
   const { record } = expectOption(optionsShape, options);
   const trusted = readKeysOption(options.keys, 'keys');
   try {

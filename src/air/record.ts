@@ -38,7 +38,9 @@ export const RETENTION_CLASSES = [
 
 /** A name from the vocabulary, or your own in reverse-DNS form, such as `com.example.custom-action`. */
 export type ActionType = (typeof ACTION_TYPES)[number] | `${string}.${string}`;
+/** How an action ended. */
 export type OutcomeState = (typeof OUTCOME_STATES)[number];
+/** How long a record must be kept. */
 export type RetentionClass = (typeof RETENTION_CLASSES)[number];
 
 /** The authorisation under which the agent acted. */

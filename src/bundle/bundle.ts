@@ -22,6 +22,7 @@ export interface BundleEntry {
   expiry?: string;
 }
 
+/** The multi-attestation envelope. It is unsigned: only its entries are signed. */
 export interface Bundle {
   v: 1;
   attestations: BundleEntry[];

@@ -4,6 +4,7 @@
  */
 import type { JsonObject, JsonValue } from '../encoding/json.js';
 
+/** How a wallet fared against one condition. */
 export interface WalletConditionResult extends JsonObject {
   /** The index of the condition in the request. */
   condition?: number;
@@ -18,6 +19,7 @@ export interface WalletConditionResult extends JsonObject {
   blockTimestamp?: string;
 }
 
+/** The signed claims of a `wallet_state` entry. */
 export interface WalletStateClaims extends JsonObject {
   /** Whether every condition was met. */
   pass?: boolean;
@@ -34,6 +36,7 @@ export interface WalletStateClaims extends JsonObject {
   exp?: number;
 }
 
+/** The signed claims of a `reasoning_integrity` entry. */
 export interface ReasoningIntegrityClaims extends JsonObject {
   verdict?: 'ALLOW' | 'HOLD' | 'UNCERTAIN' | 'DISSENT' | (string & {});
   confidence?: number;
@@ -46,6 +49,7 @@ export interface ReasoningIntegrityClaims extends JsonObject {
   wallet?: string;
 }
 
+/** The signed claims of a `behavioral_trust` entry. */
 export interface BehavioralTrustClaims extends JsonObject {
   agentId?: string | number;
   owner?: string;
@@ -60,6 +64,7 @@ export interface BehavioralTrustClaims extends JsonObject {
   attestedAt?: string;
 }
 
+/** The signed claims of a `job_performance` entry. */
 export interface JobPerformanceClaims extends JsonObject {
   agent?: string;
   sub?: string;

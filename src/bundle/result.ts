@@ -20,6 +20,7 @@ export interface AttestationResult {
   warnings: Problem[];
 }
 
+/** What `verify()` gives for a bundle. */
 export interface BundleResult extends Verdict {
   kind: 'bundle';
   /** In the order of the input. */

@@ -29,6 +29,7 @@ export interface MultiAttestationOptions extends Pick<VerifyOptions, 'now' | 'do
   allowUnpinnedIssuers?: boolean;
 }
 
+/** The outcome for one entry. */
 export interface MultiAttestationSlot {
   issuer: string;
   type: string;
@@ -39,6 +40,7 @@ export interface MultiAttestationSlot {
   error: string | null;
 }
 
+/** What `verifyMultiAttestation` gives. */
 export interface MultiAttestationResult {
   valid: boolean;
   results: MultiAttestationSlot[];

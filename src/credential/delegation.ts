@@ -105,7 +105,11 @@ export function readTerms(credential: Credential): TypeOf<typeof termsShape> {
 }
 
 /** A claim that says other than its credential would mislead whoever reads the Trust Card. */
-export function checkClaim(claim: DelegationClaim, delegation: Delegation, { credentialStatus }: Credential): void {
+export function checkDelegationClaim(
+  claim: DelegationClaim,
+  delegation: Delegation,
+  { credentialStatus }: Credential,
+): void {
   const agreements = {
     issuer: claim.issuer === delegation.tenant,
     'delegate.providerId': claim.delegate.providerId === delegation.providerId,

@@ -56,7 +56,7 @@ export async function verifyIssued({ credential, token }: Secured, tools: ProofT
     );
   }
 
-  const proofs = await (token ? verifyToken(token, tools) : verifyProofs(credential, tools));
+  const proofs = await (token ? verifyCredentialToken(token, tools) : verifyProofs(credential, tools));
   const { from, until } = overlap(periodOf(credential), ...proofs.filter(isIssuers));
   checkValidity(from, until, tools.clock);
   const named = subjectsOf(credential);
@@ -64,7 +64,7 @@ export async function verifyIssued({ credential, token }: Secured, tools: ProofT
 }
 
 /** The token's signature and dates, and any proof that the credential inside it has as well. */
-export async function verifyToken(token: CredentialToken, tools: ProofTools): Promise<VerifiedProof[]> {
+export async function verifyCredentialToken(token: CredentialToken, tools: ProofTools): Promise<VerifiedProof[]> {
   const { jws, keyReference, period, enclosed } = token;
   await verifyJwsSignature(jws, await tools.keysOf(keyReference), tools.checkSignature);
   checkValidity(period.from, period.until, tools.clock);

@@ -3,7 +3,7 @@ import { fromBase64url } from '../encoding/base-n.js';
 import { gunzip } from '../encoding/gzip.js';
 import { isObject, type JsonObject } from '../encoding/json.js';
 import type { Limits } from '../encoding/limits.js';
-import { anyObject, either, expectShape, nonEmptyString, object, stringWhere, uint } from '../encoding/shape.js';
+import { anyObject, digits, either, expectShape, nonEmptyString, object, uint } from '../encoding/shape.js';
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
 import type { Credential } from './data-model.js';
@@ -22,7 +22,6 @@ interface StatusEntry {
   path: string;
 }
 
-const digits = stringWhere('digits', (text) => /^\d{1,15}$/.test(text));
 const entryShape = object({
   statusListCredential: nonEmptyString,
   statusListIndex: either('a whole number, as text', digits, uint),

@@ -13,11 +13,13 @@ export interface InclusionPath {
   path: readonly Uint8Array[];
 }
 
+/** That a leaf is in a Merkle tree. */
 export interface InclusionProof extends InclusionPath {
   leafHash: Uint8Array;
   rootHash: Uint8Array;
 }
 
+/** That a larger Merkle tree extends a smaller one. */
 export interface ConsistencyProof {
   oldSize: number;
   oldRoot: Uint8Array;

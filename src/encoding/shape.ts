@@ -45,6 +45,8 @@ export const dateTime = stringWhere(
   'a date and time with a zone, such as "2026-03-20T13:04:57Z"',
   (text) => parseTime(text) !== undefined,
 );
+/** A whole number as text, short enough to be exact as a number. */
+export const digits = stringWhere('digits', (text) => /^\d{1,15}$/.test(text));
 export const httpsUrl = stringWhere('an https: URL', (text) => /^https:\/\//i.test(text) && URL.canParse(text));
 
 export function stringWhere(expected: string, test: (text: string) => boolean): Shape<string> {

@@ -1,7 +1,9 @@
 export type { AnchorInput } from '../air/anchor.js';
 export type { ChainSummary } from '../air/chain/agent-chain.js';
+export type { SignatureInput } from '../air/hashes.js';
+export type { IdentityLevel } from '../air/identity.js';
 export type { ChainProblem } from '../air/problems.js';
-export { type EvidenceReceipt, type VerifyReceiptOptions, verifyEvidenceReceipt } from '../air/receipt.js';
+export { type EvidenceReceipt, type VerifyEvidenceReceiptOptions, verifyEvidenceReceipt } from '../air/receipt.js';
 export type {
   ActionType,
   AirRecord,
@@ -16,7 +18,7 @@ export type {
 } from '../air/record.js';
 export { verifyRedaction } from '../air/redaction.js';
 export type { SignedRecord } from '../services/evidence-writer/archive.js';
-export type { OperatorKey } from '../services/evidence-writer/registry.js';
+export type { OperatorKey, RegisteredKeys } from '../services/evidence-writer/registry.js';
 export {
   createEvidenceWriter,
   type EvidenceWriter,

@@ -5,3 +5,4 @@ export type { Cryptosuite } from '../credential/suites.js';
 export { type SignEvaluationOptions, signCredential, signEvaluation } from '../services/credential/sign.js';
 export type { SignCredentialOptions } from '../services/credential/signer.js';
 export { type ProofResult, type VerifyProofOptions, verifyProof } from '../services/credential/verify-proof.js';
+export type { CredentialIssuer } from '../verify/kinds/credential/issuers.js';

@@ -5,6 +5,7 @@ import { canonicalize } from '../encoding/jcs.js';
 import type { JsonObject } from '../encoding/json.js';
 import {
   arrayOf,
+  digits,
   either,
   expectShape,
   nullish,
@@ -17,14 +18,13 @@ import {
 import { parseJws } from '../jose/parse-jws.js';
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
-import { readEnvelope } from './event.js';
+import { readEventEnvelope } from './event.js';
 import { type Placement, place, type SignedEntry } from './proof.js';
 import { type LogTrust, verifyLogJws } from './signer.js';
 
 const decodeHash = (text: string): Uint8Array => fromHex(text) ?? fromAnyBase64(text) ?? new Uint8Array(0);
 
 const hash = stringWhere('32 bytes in base64 or hex', (text) => isHash(decodeHash(text)));
-const digits = stringWhere('digits', (text) => /^\d{1,15}$/.test(text));
 const count = either('a whole number', uint, digits);
 const proofShape = object({
   leafIndex: count,
@@ -41,7 +41,7 @@ export function leafOf({ payload, schemaVersion, signature }: JsonObject): Buffe
 }
 
 export async function verifyBadge(badge: JsonObject, trust: LogTrust): Promise<SignedEntry> {
-  const envelope = readEnvelope(badge);
+  const envelope = readEventEnvelope(badge);
   const { payload, schemaVersion, signature, merkleProof } = badge;
   const [, header, value] = (typeof signature === 'string' && /^([\w-]+)\.\.([\w-]+)$/.exec(signature)) || [];
   if (!header) {

@@ -34,7 +34,7 @@ function timeOf(value: Member): string | undefined {
   return time === undefined ? undefined : formatTime(time);
 }
 
-export function readEnvelope(envelope: unknown): Envelope {
+export function readEventEnvelope(envelope: unknown): Envelope {
   const { schemaVersion, payload } = expectShape(envelopeShape, envelope);
   return { schemaVersion, event: payload.producer.event };
 }

@@ -9,7 +9,7 @@ import type { Limits } from '../encoding/limits.js';
 import { arrayOf, expectShape, object, optional, shape, uint } from '../encoding/shape.js';
 import { refuse } from '../problem/error.js';
 import { quote } from '../problem/quote.js';
-import { readEnvelope } from './event.js';
+import { readEventEnvelope } from './event.js';
 import { place, type SignedEntry } from './proof.js';
 import { type LogTrust, verifyLogSign1 } from './signer.js';
 
@@ -41,7 +41,7 @@ export async function verifyReceipt(bytes: Uint8Array, trust: LogTrust, given?: 
   const extras = { detachedPayload: payload ? undefined : root };
   const signer = await verifyLogSign1(message, trust, issuerOf(message), extras);
   const placement = place(leaf, proof, proof.rootHash);
-  return { ...readEnvelope(parseJsonObject(leaf, "The receipt's entry", trust.limits)), signer, placement };
+  return { ...readEventEnvelope(parseJsonObject(leaf, "The receipt's entry", trust.limits)), signer, placement };
 }
 
 /** This signed header is also what tells a receipt from the log's other COSE messages. */

@@ -1,6 +1,7 @@
 /** ACTIVE, WARNING (a certificate ends within 30 days) and DEPRECATED allow a connection. */
 export type AgentStatus = 'ACTIVE' | 'WARNING' | 'DEPRECATED' | 'EXPIRED' | 'REVOKED';
 
+/** A certificate as a log names it. */
 export interface SealedCertificate {
   /** `SHA256:` and 64 lower-case hex digits, of the whole DER certificate. */
   fingerprint: string;
@@ -9,6 +10,7 @@ export interface SealedCertificate {
   notAfter?: string;
 }
 
+/** A DNS record as a log sealed it. */
 export interface SealedDnsRecord {
   name: string;
   /** V1 events do not state it. */

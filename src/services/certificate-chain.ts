@@ -5,7 +5,7 @@ import { type CertificateChainResult, checkChain, refusedChain } from '../x509/c
 import { type Certificates, givenRoots, type PemOrDer, readRevocationSources, readRoots } from '../x509/input.js';
 import { type CertificatePurpose, PURPOSES } from '../x509/purpose.js';
 
-export interface CertificateChainOptions {
+export interface VerifyCertificateChainOptions {
   /** The leaf first, then in any order the certificates that its path and its CRLs need. */
   chain: Certificates;
   /** The certificates that you trust. There is no default; Node's own are `tls.rootCertificates`. */
@@ -49,7 +49,7 @@ const chainOptions = closedObject({
  * console.log(result.valid, result.level, result.organization); // true OV Example Ltd
  * ```
  */
-export function verifyCertificateChain(options: CertificateChainOptions): CertificateChainResult {
+export function verifyCertificateChain(options: VerifyCertificateChainOptions): CertificateChainResult {
   const { chain, roots, crls, ocsp, host, purpose, now = Date.now() } = expectOption(chainOptions, options);
   try {
     const trust = { roots: readRoots(roots), revocation: readRevocationSources(crls, ocsp) };

@@ -13,11 +13,13 @@ export interface ReplayStore {
   claim(ids: readonly ReplayId[], now: number): Promise<string[]>;
 }
 
+/** A key and the text stored under it. */
 export interface StoreEntry {
   key: string;
   value: string;
 }
 
+/** An entry to store, on a condition if it has `expect`. */
 export interface StoreWrite extends StoreEntry {
   /** The value that the key must have now, or `null` if it must have none. Without it, the write is unconditional. */
   expect?: string | null;

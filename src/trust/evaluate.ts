@@ -6,10 +6,10 @@ import { gradeOf } from './grade.js';
 import { adjustProfile, type InteractionResult } from './interaction.js';
 import { readManifest, type TrustManifest } from './manifest.js';
 import { observe } from './observe/observe.js';
-import { limitsOn, profileOf, within } from './profile.js';
+import { applyLimits, limitsOn, profileOf } from './profile.js';
 import { riskFactorsOf } from './risks.js';
 import { scoreSignal, sum, vectorOf } from './score.js';
-import { type EvaluateOptions, readSettings, type Settings } from './settings.js';
+import { type EvaluateTrustOptions, readSettings, type Settings } from './settings.js';
 import { tierOf, type VerificationTier } from './tier.js';
 import { DIMENSIONS, type Dimension, type TrustVector } from './vector.js';
 import { historyOf, weigh } from './weigh.js';
@@ -29,6 +29,7 @@ export interface TrustEvaluation {
   interactionContext?: InteractionResult;
 }
 
+/** What `evaluateTrust` gives. */
 export interface TrustReport {
   evaluation: TrustEvaluation;
   explanation: Explanation;
@@ -53,7 +54,7 @@ export interface TrustReport {
  * console.log(evaluation.recommendedProfile, explanation.steps[0].signal); // READ_ONLY solvency.proof
  * ```
  */
-export function evaluateTrust(manifest: unknown, options: EvaluateOptions): TrustReport {
+export function evaluateTrust(manifest: unknown, options: EvaluateTrustOptions): TrustReport {
   const settings = readSettings(options);
   return evaluate(readManifest(manifest), settings);
 }
@@ -75,7 +76,7 @@ export function evaluate(manifest: TrustManifest, settings: Settings): TrustRepo
 
   const supported = profileOf(trustVector, model);
   const limits = limitsOn(supported, profileOf(provenVector, model), dossier, identityGrade);
-  const baseProfile = within(supported, limits);
+  const baseProfile = applyLimits(supported, limits);
   const interaction = interactionContext && adjustProfile(baseProfile, interactionContext, model);
 
   return {

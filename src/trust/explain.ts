@@ -24,7 +24,7 @@ export interface SignalExplanation {
   advice?: string;
 }
 
-interface Step {
+interface Improvement {
   signal: SignalId;
   dimension: Dimension;
   /** The most that the dimension's score would rise. */
@@ -45,7 +45,7 @@ export interface Explanation {
   /** Every row of the model, in its order. */
   signals: SignalExplanation[];
   /** The best steps to improve: first those in dimensions that fall short of the next profile, then by gain. */
-  steps: Step[];
+  steps: Improvement[];
 }
 
 const MAX_STEPS = 5;
@@ -69,13 +69,13 @@ export function explainSignal({ signal, good, bad, earned, proven, lost }: Score
   };
 }
 
-export function bestSteps(rows: Scored[], proven: TrustVector, profile: Profile, model: TrustModel): Step[] {
+export function bestSteps(rows: Scored[], proven: TrustVector, profile: Profile, model: TrustModel): Improvement[] {
   const next = PROFILES[PROFILES.indexOf(profile) + 1] as Exclude<Profile, 'UNTRUSTED'> | undefined;
-  const fallsShort = ({ dimension }: Step): number =>
+  const fallsShort = ({ dimension }: Improvement): number =>
     Number(next !== undefined && proven[dimension] < model.thresholds[next][dimension]);
   const vector = vectorOf(rows, model, 'earned');
   const steps = rows
-    .map(({ signal: { id, points, advice }, earned, lost }): Step => {
+    .map(({ signal: { id, points, advice }, earned, lost }): Improvement => {
       const dimension = dimensionOf(id);
       const gain = Math.min(100 - vector[dimension], Math.round(points - earned + lost));
       return { signal: id, dimension, gain, advice };

@@ -1,5 +1,6 @@
+import type { CertificateLevel } from '../x509/describe.js';
 import type { Dossier, Known } from './dossier.js';
-import type { AnchorType, CertificateLevel, IdentityGrade } from './manifest.js';
+import type { AnchorType, IdentityGrade } from './manifest.js';
 
 const GRADES = ['BASIC', 'VERIFIED', 'PREMIUM'] as const;
 const LEVELS = ['DV', 'OV', 'EV'] as const;

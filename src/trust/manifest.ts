@@ -226,7 +226,7 @@ const trustManifest = object({
 /** What an agent says of itself (Appendix A). */
 export type TrustManifest = TypeOf<typeof trustManifest>;
 
-export type CertificateLevel = TypeOf<typeof certificateLevel>;
+/** How strongly an agent's identity is established. */
 export type IdentityGrade = TypeOf<typeof identityGrade>;
 export type BindingType = TypeOf<typeof bindingType>;
 export type AnchorType = TypeOf<typeof anchorType>;

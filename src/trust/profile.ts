@@ -67,6 +67,6 @@ export function limitsOn(
     .map(([, profile, reason]) => ({ profile, reason }));
 }
 
-export function within(profile: Profile, limits: readonly ProfileLimit[]): Profile {
+export function applyLimits(profile: Profile, limits: readonly ProfileLimit[]): Profile {
   return limits.reduce((lowest, limit) => lowerProfile(lowest, limit.profile), profile);
 }

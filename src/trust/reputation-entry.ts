@@ -43,7 +43,7 @@ export type ReputationEntry = Omit<TypeOf<typeof entryShape>['credentialSubject'
 };
 
 /** How far an issuer is believed. */
-export interface Standing {
+export interface IssuerStanding {
   weight: number;
   governance: boolean;
 }
@@ -64,7 +64,7 @@ export function readReputationEntry(credential: unknown, issuer: string, expires
 export function reputationFacts(
   entries: readonly ReputationEntry[],
   subject: string,
-  issuers: ReadonlyMap<string, Standing>,
+  issuers: ReadonlyMap<string, IssuerStanding>,
 ): Fact[] {
   // 8.3.2: an issuer can correct itself, and only a governance body can overrule another.
   const overruled = new Set(entries.filter(({ issuer }) => issuers.get(issuer)?.governance).map((e) => e.supersedes));

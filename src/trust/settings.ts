@@ -21,7 +21,7 @@ export interface ScoringOptions {
   interactionContext?: InteractionContext;
 }
 
-export interface EvaluateOptions extends ScoringOptions {
+export interface EvaluateTrustOptions extends ScoringOptions {
   now: Date | number;
 }
 
@@ -41,7 +41,7 @@ const evaluateOptions = closedObject({
   interactionContext: optional(interactionContext),
 });
 
-export function readSettings(options: EvaluateOptions): Settings {
+export function readSettings(options: EvaluateTrustOptions): Settings {
   const given = expectOption(evaluateOptions, options ?? {});
   const model = readModel(given.model);
   const name = expectOption(oneOf(...Object.keys(model.weightings)), given.profile ?? 'general', 'profile');

@@ -2,6 +2,7 @@ import { integerIn, object, type Shape } from '../encoding/shape.js';
 
 export const DIMENSIONS = ['integrity', 'identity', 'solvency', 'behavior', 'safety'] as const;
 
+/** One of the five scores of a Trust Vector. */
 export type Dimension = (typeof DIMENSIONS)[number];
 
 /** Five independent scores, each a whole number from 0 to 100 (section 2.2). */

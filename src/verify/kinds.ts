@@ -26,8 +26,10 @@ export type VerifyResult =
   | JwsResult
   | UnknownResult;
 
+/** A kind of input that `as` can name. */
 export type KindName = Exclude<VerifyResult['kind'], 'unknown'>;
 
+/** The options of `verify()` and `createVerifier()`: the common ones, and those of every kind. */
 export interface VerifyOptions
   extends CommonOptions,
     BundleOptions,

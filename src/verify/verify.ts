@@ -8,6 +8,7 @@ export type ResultOf<Name extends KindName | undefined> = Name extends KindName
   ? Extract<VerifyResult, { kind: Name }>
   : VerifyResult;
 
+/** A configured `verify()` with caches of its own. */
 export interface Verifier<Default extends KindName | undefined = undefined> {
   /** As {@link verify}. Each of `overrides` replaces the verifier's option of that name, for this call. */
   verify<Name extends KindName | undefined = Default>(

@@ -11,8 +11,10 @@ import { type CertificatePurpose, purposesOf } from './purpose.js';
 import { HASHES } from './signed.js';
 import type { Path } from './validate-path.js';
 
+/** Domain, organization or extended validation. */
 export type CertificateLevel = 'DV' | 'OV' | 'EV';
 
+/** Enough to tell one certificate from another. */
 export interface CertificateSummary {
   /** `SHA256:` and the hex digest of the DER certificate, as the log seals it. */
   fingerprint: string;
@@ -21,6 +23,7 @@ export interface CertificateSummary {
   organization?: string;
 }
 
+/** What a validated path shows of its leaf. */
 export interface CertificateFacts extends CertificateSummary {
   purposes: CertificatePurpose[];
   /** Of a server certificate, by the CA/Browser Forum policy that holds along the path. Absent when none does. */

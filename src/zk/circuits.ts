@@ -38,6 +38,7 @@ export interface CustomCircuit extends CircuitScope {
   verify(proof: JsonValue, publicSignals: string[]): boolean | Promise<boolean>;
 }
 
+/** A circuit whose proofs of funds the caller accepts. */
 export type SolvencyCircuit = Groth16Circuit | CustomCircuit;
 
 const scope = {

@@ -3,6 +3,7 @@ import { sha256 } from '../crypto/hash.js';
 import { expectOption } from '../encoding/option.js';
 import { integerIn, object, optional, stringWhere, uint } from '../encoding/shape.js';
 
+/** What a proof of funds is about. */
 export interface SolvencyStatement {
   /** The agent's ANS name, as in the manifest. */
   agent: string;

@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { verify } from '../../src/exports/index.js';
 import { hashLeaf, verifyConsistency, verifyInclusion } from '../../src/exports/log.js';
 import { leafOf } from '../../src/log/badge.js';
-import { readEnvelope, readSealedEvent } from '../../src/log/event.js';
+import { readEventEnvelope, readSealedEvent } from '../../src/log/event.js';
 import { codes } from '../support/problems.js';
 import { describeVectors, vectorBytes, vectorJson, vectorPath, vectorText } from '../support/vectors.js';
 
@@ -85,7 +85,7 @@ describeVectors('captures of ANS logs', () => {
 
   it('gives the golden V1 and V2 events the same view', () => {
     const [v1, v2] = ['v1', 'v2'].map((version) => {
-      const sealed = readSealedEvent(readEnvelope(vectorJson(`ans/golden-envelope-${version}.jcs.json`)));
+      const sealed = readSealedEvent(readEventEnvelope(vectorJson(`ans/golden-envelope-${version}.jcs.json`)));
       return [sealed.ansName, sealed.host, sealed.identityCerts, sealed.serverCerts, sealed.metadataHashes];
     });
     expect(v1).toEqual(v2);

@@ -22,6 +22,7 @@ export interface Server {
   fingerprint: string;
 }
 
+/** The agent that a badge names. */
 export interface SealedAgent {
   ansName: string;
   agentId: string;

@@ -27,7 +27,9 @@ export type CheckMode = 'disabled' | 'advisory' | 'required';
 /** One of the three policies of the Trust Index specification (section 6.2), or a mode for each check. */
 export type ConnectionPolicy = 'pki' | 'dane' | 'dane-and-badge' | { dane?: CheckMode; badge?: CheckMode };
 
-export interface ConnectionOptions extends ServerOptions, Pick<CommonOptions, 'now' | 'fetch' | 'offline' | 'signal'> {
+export interface VerifyConnectionOptions
+  extends ServerOptions,
+    Pick<CommonOptions, 'now' | 'fetch' | 'offline' | 'signal'> {
   host: string;
   /** Default 443. */
   port?: number;

@@ -11,7 +11,12 @@ import { matchesTlsa } from '../../x509/tlsa.js';
 import type { Path } from '../../x509/validate-path.js';
 import { checkServer, daneRecords, readHost, resolveTlsa, shakeHands } from '../posture/server.js';
 import { type CheckedBadge, checkGivenBadge, findBadge, type SealedAgent, type Server } from './badge.js';
-import { type CheckMode, type ConnectionOptions, type ConnectionSettings, readConnectionOptions } from './options.js';
+import {
+  type CheckMode,
+  type ConnectionSettings,
+  readConnectionOptions,
+  type VerifyConnectionOptions,
+} from './options.js';
 
 /** What a result says of the server appears only when it is valid. */
 export interface ConnectionResult extends Verdict {
@@ -97,7 +102,7 @@ async function checkConnection(settings: ConnectionSettings, call: Context): Pro
  * console.log(result.valid, result.tier); // true BRONZE
  * ```
  */
-export async function verifyConnection(options: ConnectionOptions): Promise<ConnectionResult> {
+export async function verifyConnection(options: VerifyConnectionOptions): Promise<ConnectionResult> {
   const settings = readConnectionOptions(options);
   const call = sharedEngine.context(settings.common);
   try {

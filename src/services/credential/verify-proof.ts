@@ -1,6 +1,6 @@
 import { controllerOf } from '../../credential/did.js';
 import { readProofSet } from '../../credential/proof-set.js';
-import { verifyToken } from '../../credential/secured.js';
+import { verifyCredentialToken } from '../../credential/secured.js';
 import { envelopedToken, readCredentialToken } from '../../credential/token.js';
 import { type VerifiedProof, verifyProofs } from '../../credential/verify-proofs.js';
 import { expectOption } from '../../encoding/option.js';
@@ -21,6 +21,7 @@ export interface VerifyProofOptions extends ResolutionOptions {
   credentialIssuers?: string | readonly string[];
 }
 
+/** What `verifyProof` gives. */
 export interface ProofResult extends Verdict {
   kind: 'credential';
   /** The key of each signature, in order. Given only when all of them verify. */
@@ -81,5 +82,5 @@ async function verifyAll(given: unknown, resolver: Resolver): Promise<VerifiedPr
   if (stranger !== undefined) {
     refuse('issuer_untrusted', `It is signed with ${quote(stranger)}; expected a key of one of credentialIssuers.`);
   }
-  return token ? verifyToken(token, resolver) : verifyProofs(document, resolver);
+  return token ? verifyCredentialToken(token, resolver) : verifyProofs(document, resolver);
 }

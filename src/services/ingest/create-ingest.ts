@@ -17,7 +17,7 @@ import { readOptions } from '../../verify/options.js';
 import { createRouter, type Handler } from '../http/router.js';
 import { type IntakeContext, type PublishResult, type SubmitResult, takeEnvelope, takePublication } from './intake.js';
 import type { HeldAttestation } from './layout.js';
-import { type AgentScores, Ledger, type Page } from './ledger.js';
+import { type AgentScores, Ledger, type PageOptions } from './ledger.js';
 import { ingestRoutes } from './routes.js';
 
 export interface IngestOptions extends CommonOptions, EvidenceOptions {
@@ -29,6 +29,7 @@ export interface IngestOptions extends CommonOptions, EvidenceOptions {
   onFault?: (fault: Problem) => void;
 }
 
+/** The service that `createIngest` makes. */
 export interface Ingest {
   /** Verifies and keeps a provider's envelope or token. Bad input and a failed store are results, never throws. */
   submit(body: unknown): Promise<SubmitResult>;
@@ -36,9 +37,9 @@ export interface Ingest {
   publish(body: unknown): Promise<PublishResult>;
   scores(did: string): Promise<AgentScores>;
   /** The attestations held for an agent, in date or not. */
-  attestations(did: string, page?: Page): Promise<HeldAttestation[]>;
+  attestations(did: string, page?: PageOptions): Promise<HeldAttestation[]>;
   /** The receipt in force for each of an agent's sessions, counted or not. */
-  receipts(did: string, page?: Page): Promise<ConcordiaReceipt[]>;
+  receipts(did: string, page?: PageOptions): Promise<ConcordiaReceipt[]>;
   /** Serves `POST /api/attestations/ingest`, `POST /api/publish` and `GET /api/agents/{did}/scores`. */
   handler: Handler;
 }

@@ -24,6 +24,7 @@ export interface SubmitResult extends EvidenceResult {
   acceptedAt?: string;
 }
 
+/** What `publish` gives for a Concordia receipt. */
 export interface PublishResult extends Verdict {
   kind: 'concordia-receipt';
   receipt?: ConcordiaReceipt;

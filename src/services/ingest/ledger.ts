@@ -24,7 +24,7 @@ export interface AgentScores {
 }
 
 /** A part of a list, in order of arrival. */
-export interface Page {
+export interface PageOptions {
   /** Default 0. */
   offset?: number;
   /** Default 100; at most 1,000. */
@@ -62,15 +62,15 @@ export class Ledger {
     return { agentId, negotiation, overall, receipts: standing.receipts, attestations };
   }
 
-  attestations(did: string, page: Page): Promise<HeldAttestation[]> {
+  attestations(did: string, page: PageOptions): Promise<HeldAttestation[]> {
     return this.#list(KEYS.attestation, did, page);
   }
 
-  async receipts(did: string, page: Page): Promise<ConcordiaReceipt[]> {
+  async receipts(did: string, page: PageOptions): Promise<ConcordiaReceipt[]> {
     return (await this.#list<Session>(KEYS.session, did, page)).map(({ receipt }) => receipt);
   }
 
-  async #list<T>(keyOf: typeof KEYS.session, did: string, { offset = 0, limit = 100 }: Page): Promise<T[]> {
+  async #list<T>(keyOf: typeof KEYS.session, did: string, { offset = 0, limit = 100 }: PageOptions): Promise<T[]> {
     const agent = canonicalAgent(did);
     const range = { from: keyOf(agent, offset), to: keyOf(agent, offset + limit), limit };
     return (await guarded(() => this.#store.list(range))).map(decode<T>);

@@ -4,7 +4,7 @@ import { toBase64 } from '../../encoding/base-n.js';
 import { parseJsonObject } from '../../encoding/json.js';
 import type { Limits } from '../../encoding/limits.js';
 import { isSameTree, verifyCheckpoint } from '../../log/checkpoint.js';
-import { isIdentityEvent, readEnvelope, readSealedEvent } from '../../log/event.js';
+import { isIdentityEvent, readEventEnvelope, readSealedEvent } from '../../log/event.js';
 import type { LogTrust } from '../../log/signer.js';
 import type { Checkpoint } from '../../log/types.js';
 import { AttestaryError, attempt, refuse } from '../../problem/error.js';
@@ -88,7 +88,7 @@ function readEntries(entries: Buffer[], first: number, limits: Limits): { events
   const events: IndexedEvent[] = [];
   let unreadable = 0;
   for (const [offset, entry] of entries.entries()) {
-    const envelope = attempt(() => readEnvelope(parseJsonObject(entry, 'The entry', limits)));
+    const envelope = attempt(() => readEventEnvelope(parseJsonObject(entry, 'The entry', limits)));
     if (envelope && isIdentityEvent(envelope.event)) continue;
     const event = envelope && attempt(() => readSealedEvent(envelope));
     if (event) events.push({ event, leafIndex: first + offset });

@@ -26,13 +26,13 @@ import {
 /** A validator remembers a failure only briefly, and an operator mends one quickly. */
 const BOGUS_TTL_SECONDS = 300;
 
-type DnssecStatus = 'secure' | 'insecure' | 'bogus';
+type DnssecState = 'secure' | 'insecure' | 'bogus';
 
 /** Plain JSON. A part whose records are bogus is unavailable, with the problem `dnssec_bogus`. */
 export interface Posture extends Endpoint {
   observedAt: string;
   /** Absent when the name does not exist. */
-  dnssec: Part<DnssecStatus>;
+  dnssec: Part<DnssecState>;
   /** The verdict on the chain that the server showed. Observed does not mean valid. */
   certificate: Part<CertificateChainResult>;
   tlsa: Part<TlsaRecord[]>;
@@ -55,7 +55,7 @@ export interface Posture extends Endpoint {
 }
 
 /** The status is that of the host's own name, so an alias into a provider's unsigned zone does not lower it. */
-async function observeDnssec(host: string, resolver: Resolver): Promise<Part<DnssecStatus>> {
+async function observeDnssec(host: string, resolver: Resolver): Promise<Part<DnssecState>> {
   try {
     const own = await resolver.resolve(host, CNAME);
     const { ttlSeconds } = await resolver.resolve(host, A);

@@ -20,6 +20,7 @@ export type EvaluationCredential = Credential & {
   credentialSubject: TrustEvaluation & { evaluationChanged?: boolean };
 };
 
+/** The service that `createTrustIndex` makes. */
 export interface TrustIndex {
   /**
    * Verifies `{ manifest, logEntry?, evidence? }` and keeps it. Bad input and a failed store are results, never

@@ -6,6 +6,7 @@ import { quote } from '../../problem/quote.js';
 import { type InteractionContext, interactionContext } from '../../trust/interaction.js';
 import type { TrustModel } from '../../trust/model/model.js';
 
+/** Which agent to evaluate, and for what. */
 export interface EvaluationRequest {
   /** The ANS name of one version of an agent, or the UUID of its registration. */
   agentId: string;

@@ -8,6 +8,7 @@ import { guarded } from '../failure.js';
 import type { Store } from '../store.js';
 import { Directory, type Logs } from './directory.js';
 
+/** A store that holds its directory until it is closed. */
 export interface FileStore extends Store {
   /** Waits for the calls under way, and frees the directory unless another store has it open. Nothing is lost without it. */
   close(): Promise<void>;

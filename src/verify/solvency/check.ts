@@ -18,6 +18,7 @@ export interface ProvedSolvency extends SolvencyStatement {
   blockAge: number;
 }
 
+/** What `verifySolvency` gives. */
 export interface SolvencyResult extends Verdict {
   kind: 'solvency';
   /** Given only when `valid`. */

@@ -5,6 +5,7 @@ import { OptionError } from '../../problem/error.js';
 import { quote } from '../../problem/quote.js';
 import { type CustomCircuit, readCircuits, type SolvencyCircuit } from '../../zk/circuits.js';
 
+/** Where to read a chain's tip, and how far behind it a proof may be. */
 export interface SolvencyChain {
   /** The HTTPS URL of a JSON-RPC endpoint that you trust. */
   rpc: string;

@@ -28,6 +28,7 @@ export const PAGE = 100;
 export const MAX_ENTRY_BYTES = 32 * 1024;
 const COUNT = storeKey(...PREFIX, 'count');
 
+/** What the index answers to a reputation entry. */
 export interface ReportResult extends Verdict {
   kind: 'reputation-entry';
   /** Given when it is valid: whether it was held already. */

@@ -10,7 +10,7 @@ import {
   numberIn,
   optional,
 } from '../../../encoding/shape.js';
-import { REPUTATION_TYPE, type Standing } from '../../../trust/reputation-entry.js';
+import { type IssuerStanding, REPUTATION_TYPE } from '../../../trust/reputation-entry.js';
 import { readIssuers, type TrustedIssuers } from '../../../verify/kinds/credential/issuers.js';
 
 export interface ReputationOptions {
@@ -21,7 +21,7 @@ export interface ReputationOptions {
 }
 
 export interface ReputationSettings {
-  standings: ReadonlyMap<string, Standing>;
+  standings: ReadonlyMap<string, IssuerStanding>;
   credentialIssuers: TrustedIssuers;
   feeds: readonly string[];
 }

@@ -1,8 +1,8 @@
 import { leiVoucher } from '../../../credential/binding.js';
 import { type Credential, issuerOf } from '../../../credential/data-model.js';
 import {
-  checkClaim,
   checkDelegation,
+  checkDelegationClaim,
   type Delegation,
   type DelegationClaim,
   type Hosted,
@@ -68,7 +68,7 @@ export async function verifyDelegation(
   const resolver = new Resolver(context, (controller) => controller === tenant);
   const issued = await verifyIssued(secured, resolver); // Steps 1 to 3.
   const delegation = checkDelegation(issued, registration); // Steps 5 and 6.
-  if (claim) checkClaim(claim, delegation, credential);
+  if (claim) checkDelegationClaim(claim, delegation, credential);
   await checkStatuses(issued, resolver); // Step 4.
   const entity = delegation.lei && (await lookUpLei(delegation.lei, context)); // Step 7.
   return { delegation, ...(entity && { entity }), warnings: resolver.warnings };

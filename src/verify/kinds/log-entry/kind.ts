@@ -67,5 +67,5 @@ export const logEntry: Kind<LogEntrySettings, LogEntryResult> = {
   recognizes: (input): input is Input =>
     input.form === 'object' ? isLogEntry(input.value) : input.form === 'sequence' && opensReceipt(input.first),
   refusal: (errors) => ({ kind: 'log-entry', ...verdict(errors), included: false }),
-  load: async () => (await import('./verify-entry.js')).verifyEntry,
+  load: async () => (await import('./verify-entry.js')).verifyLogEntry,
 };

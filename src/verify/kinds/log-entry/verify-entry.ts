@@ -21,7 +21,7 @@ import { type Parts, readParts } from './parts.js';
 
 const SCHEMA_VERSIONS = ['V1', 'V2'];
 
-export async function verifyEntry(input: Input, context: Context<LogEntrySettings>): Promise<LogEntryResult> {
+export async function verifyLogEntry(input: Input, context: Context<LogEntrySettings>): Promise<LogEntryResult> {
   const { limits, checkSignature, clock, settings } = context;
   const parts = await readParts(input, limits);
   if (!settings.logs?.length) refuse('issuer_untrusted', 'No log is trusted. Pass the root keys of one in logs.');

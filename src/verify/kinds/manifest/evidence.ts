@@ -26,7 +26,7 @@ export interface Evidence {
 }
 
 /** Each piece is verified as its own kind, before anything is known of whom it is about. */
-export async function verifyEvidence(pieces: readonly Piece[], context: ManifestContext): Promise<Evidence> {
+export async function verifyPieces(pieces: readonly Piece[], context: ManifestContext): Promise<Evidence> {
   const mayDelegate = pieces.length > 0 && context.settings.credentialIssuers !== undefined;
   const delegations = mayDelegate ? (await import('./facts/delegation.js')).findDelegations(pieces, context) : [];
   const others = pieces.filter((piece) => !delegations.some(({ path }) => path === piece.path));

@@ -7,7 +7,7 @@ import type { Fact } from '../../../trust/facts.js';
 import { dated } from '../../../trust/read-facts.js';
 import type { ObjectInput } from '../../input.js';
 import { Agent } from './agent.js';
-import { verifyEvidence, weighEvidence } from './evidence.js';
+import { verifyPieces, weighEvidence } from './evidence.js';
 import { merge } from './facts/findings.js';
 import { findReviewers } from './facts/reviewers.js';
 import type { ManifestContext, ManifestResult } from './kind.js';
@@ -26,7 +26,7 @@ export async function verifyManifest(input: ObjectInput, context: ManifestContex
   const dossierOf = (found: Fact[]) => new Dossier(parts.manifest.agentIdentity.ansName, known(found), settings.now);
 
   const seal = await checkSeal(parts, context);
-  const evidence = await verifyEvidence(pieces, context);
+  const evidence = await verifyPieces(pieces, context);
   const registered = new Agent(dossierOf(seal.facts), seal.event, subject);
   const [principal, funds] = await Promise.all([
     checkPrincipal(parts, seal, evidence, registered, context),

@@ -2,7 +2,7 @@ import { foldName, sameName } from '../../../../encoding/dns-name.js';
 import { formatTime } from '../../../../encoding/time.js';
 import type { SealedCertificate, SealedEvent } from '../../../../log/types.js';
 import type { Fact, FactBase } from '../../../../trust/facts.js';
-import type { CertificateLevel } from '../../../../trust/manifest.js';
+import type { CertificateLevel } from '../../../../x509/describe.js';
 import type { LogEntryResult } from '../../log-entry/kind.js';
 import type { Agent } from '../agent.js';
 import { ignore } from './findings.js';
