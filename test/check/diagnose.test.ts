@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import { describe, expect, it, vi } from 'vitest';
-import { entryFromInsumer } from '../../src/exports/bundle.js';
+import { entryFromInsumer, knownIssuers } from '../../src/exports/bundle.js';
 import { diagnose } from '../../src/exports/check.js';
 import { verify } from '../../src/exports/index.js';
 import { jsonLines, rotationTo, sha256 } from '../support/air.js';
@@ -30,6 +30,8 @@ const bundleOf = (...attestations) => ({ v: 1, attestations });
 const privateJwk = { ...second.privateKey.export({ format: 'jwk' }), kid: second.kid };
 const { sub, iat, exp } = CLAIMS;
 const { issuer, jwks: JWKS_URL } = rawEntry();
+const known = { issuer: knownIssuers[0].issuer, jwks: knownIssuers[0].jwks, type: knownIssuers[0].types[0] };
+const privatePem = second.privateKey.export({ type: 'pkcs8', format: 'pem' });
 const issuers = [{ issuer, jwks: JWKS_URL, types: ['kyc'] }];
 
 describe('a JWKS', () => {
@@ -44,6 +46,8 @@ describe('a JWKS', () => {
     ['ok coordinate_length?', [padded]],
     ['refused no_usable_key', []],
     ['refused private_key_published', [first.jwk, privateJwk]],
+    ['refused private_key_published', [{ ...second.jwk, pem: privatePem }]],
+    ['refused key_unusable? private_key_published', [first.jwk, privatePem]],
     ['refused key_unusable? private_key_published', [first.jwk, { kty: 'oct', kid: 'mac', k: 'c2VjcmV0' }]],
   ])('%s', async (expected, keys) => {
     expect(await outline({ keys })).toBe(expected);
@@ -154,6 +158,29 @@ describe('the relying party that it plays', () => {
       expect(fetch).not.toHaveBeenCalled();
     },
   );
+
+  it.each([
+    ['a known issuer that the options turn off', known, { credentialIssuers: ['did:web:acme.example'] }],
+    [
+      'the same, refused for another reason',
+      { ...known, alg: 'HS256' },
+      { credentialIssuers: ['did:web:acme.example'] },
+    ],
+    [
+      "a stranger's URL that the verifier refused",
+      { jwks: `${issuer}/${'x'.repeat(8000)}` },
+      { allowUnknownIssuers: true },
+    ],
+  ])('fetches nothing for %s', async (_name, labels, options) => {
+    const fetch = vi.fn();
+    expect((await diagnose(rawEntry({ labels }), { ...options, fetch, now: NOW })).ok).toBe(false);
+    expect(fetch).not.toHaveBeenCalled();
+  });
+
+  it('trusts no other provider than those that are configured', async () => {
+    const providers = [{ name: 'other', jwksUrl: JWKS_URL, dimensionMap: { '*': 'general' } }];
+    expect(codes((await check(envelope(), { providers })).result.errors)).toEqual(['issuer_untrusted']);
+  });
 
   it('lints the JWKS that a configured issuer serves', async () => {
     const fetch = async () => Response.json({ keys: [first.jwk, privateJwk] });

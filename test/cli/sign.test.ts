@@ -54,6 +54,12 @@ it.each([
   expect(error.message).not.toContain(d.slice(0, 8));
 });
 
+it('stops reading claims at the size limit', async () => {
+  // Not text, so that nothing but the reader's own bound can call it too large.
+  const huge = file('huge.json', Buffer.alloc(5 * 1024 * 1024, 0xff));
+  expect((await refusalOf(['entry', huge, ...ENTRY, '--key', KEY])).code).toBe('limit_exceeded');
+});
+
 describe('a record', () => {
   const ACTION = file('action.json', action);
   const LABELS = '--agent a --agent-version 1 --operator o --jurisdiction DE --retention custom'.split(' ');
@@ -67,11 +73,11 @@ describe('a record', () => {
     expect(await verify(stdout, { keys })).toMatchObject({ valid: true, count: 1 });
   });
 
-  it("continues another writer's chain, which lacks its last newline", async () => {
-    const { stdout } = append(file('other.jsonl', jsonLines([start, second]).trimEnd()));
+  it("continues another writer's chain, which has a repeat and lacks its last newline", async () => {
+    const { stdout } = append(file('other.jsonl', jsonLines([start, start, second]).trimEnd()));
     const result = await verify(read('other.jsonl'), { keys, head: JSON.parse(stdout) });
     expect(result).toMatchObject({ valid: true, count: 3 });
-    expect(read('other.jsonl').toString().split('\n')).toHaveLength(4);
+    expect(read('other.jsonl').toString().split('\n')).toHaveLength(5);
   });
 
   it('continues a COSE chain in its own form', async () => {
@@ -93,6 +99,12 @@ describe('a record', () => {
     ['another id', jsonLines([start]), file('renamed.json', { ...secretOf(operator), kid: 'x' }), /Keep that id/],
     ['a retired key', rotated, KEY, /retires this key/],
     ['a key that was not announced', rotated, file('third.json', secretOf(keyPair('ES256', 'next'))), /another key/],
+    [
+      'the announced key under another id',
+      rotated,
+      file('next-x.json', { ...secretOf(next), kid: 'x' }),
+      /another key/,
+    ],
     ['two agents', jsonLines([start, nextRecord(undefined, { agent_id: 'b' })]), KEY, /several agents/],
     ['--cose for JSON', jsonLines([start]), KEY, /the chain is JSON/, '--cose'],
     ['an array', JSON.stringify([start]), KEY, /neither JSON Lines/],

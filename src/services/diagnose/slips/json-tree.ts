@@ -1,7 +1,7 @@
 /** JSON as it was written: parsing would move integer-like keys, and forget that 1 was spelt 1.0. */
 import { childSpans } from '../../../encoding/json-text.js';
 
-/** A scalar is its own JSON text. */
+/** A scalar is its own JSON text; a string has the fewest escapes. */
 export type Tree = string | Tree[] | Members;
 export type Members = Map<string, Tree>;
 type Member = [name: string, value: Tree];
@@ -18,6 +18,7 @@ export interface Style {
 /** The text must be valid JSON, within the depth limit. */
 export function readTree(json: string): Tree {
   const text = json.trim();
+  if (text.startsWith('"')) return JSON.stringify(JSON.parse(text));
   if (!text.startsWith('{') && !text.startsWith('[')) return text;
   const children = childSpans(text, 0).map(({ start, end }) => text.slice(start, end));
   if (text.startsWith('[')) return children.map(readTree);
@@ -55,6 +56,6 @@ export function writeTree(tree: Tree, style: Style, depth = 0): string {
 }
 
 function writeScalar(text: string, style: Style): string {
-  if (text.startsWith('"')) return style.escape(JSON.stringify(JSON.parse(text)));
-  return style.keepsNumbers ? text : JSON.stringify(JSON.parse(text));
+  if (text.startsWith('"')) return style.escape(text);
+  return style.keepsNumbers || /^[a-z]/.test(text) ? text : JSON.stringify(JSON.parse(text));
 }
