@@ -11,12 +11,25 @@ const run = ({ input, options }) => verify(readFileSync(`fixtures/${input}`), op
 const codesOf = (problems) => [...new Set(problems.map(({ code }) => code))].sort();
 const accepted = (kind) => Promise.all(cases.filter((one) => one.kind === kind && one.expected.valid).map(run));
 
+const expectedOf = ({ id, kind, expected }) => ({ id, kind, ...expected });
+
+async function outcomeOf(one, more) {
+  const { kind, valid, errors, warnings } = await run({ ...one, options: { ...one.options, ...more } });
+  return { id: one.id, kind, valid, codes: codesOf(errors), warnings: codesOf(warnings) };
+}
+
 it.each(cases)('$id', async (one) => {
-  const { kind, valid, errors, warnings } = await run(one);
-  expect({ kind, valid, codes: codesOf(errors), warnings: codesOf(warnings) }).toEqual({
-    kind: one.kind,
-    ...one.expected,
-  });
+  expect(await outcomeOf(one)).toEqual(expectedOf(one));
+});
+
+// Calls that overlap check their signatures in the thread pool, and the second round finds the cache full.
+it.each([
+  ['without the signature cache', {}, 1],
+  ['with the signature cache, empty and then full', { signatureCache: true }, 2],
+])('every case at once gives the same verdicts %s', async (_name, more, rounds) => {
+  for (let round = 0; round < rounds; round++) {
+    expect(await Promise.all(cases.map((one) => outcomeOf(one, more)))).toEqual(cases.map(expectedOf));
+  }
 });
 
 describe('the corpus covers', () => {

@@ -45,7 +45,9 @@ export default [
     valid('raw-es256', 'ES256 over JSON.stringify(signed)', raw(), over(text)),
     valid('raw-eddsa', 'Ed25519 over JSON.stringify(signed)', bundleOf(audit.raw(claims)), { ...both, ...over(text) }),
     valid('raw-high-s', 'The other valid s of an ECDSA signature', signedAs(base64(kyc.key.sign(text, 'high-s')))),
-    valid('raw-base64url', 'A raw signature in base64url', signedAs(base64url(kyc.key.sign(text)))),
+    valid('raw-base64url', 'A raw signature in base64url', signedAs(base64url(kyc.key.sign(text))), {
+      clause: READINGS,
+    }),
     valid('jws-es256', 'A compact JWS, with signed null', bundleOf(kyc.jws(claims))),
     invalid('raw-altered', 'signature_invalid', 'A claim changed after signing', bundleOf(forged), both),
     invalid('raw-other-key', 'signature_invalid', 'Another signer', signedAs(base64(impostorOf(kyc.key).sign(text)))),
@@ -79,7 +81,7 @@ export default [
       'signature_invalid',
       'With nothing required, all must verify',
       bundleOf(kyc.raw(claims), forged),
-      both,
+      { ...both, clause: READINGS },
     ),
   ),
   section(

@@ -18,7 +18,7 @@ export const WALLET = '0x00000000000000000000000000000000000a11ce';
 
 /**
  * `input` is text, bytes, or a value to write as JSON. `more` may have `warnings`, `intermediate`, `kind`,
- * `extension`, and `options` to lay over those of the section.
+ * `extension`, a `clause` of its own, and `options` to lay over those of the section.
  */
 export function invalid(name, codes, description, input, { warnings = [], ...more } = {}) {
   const errors = [codes].flat().sort();

@@ -147,7 +147,10 @@ export default [
     valid('flat-general', 'A flat envelope with no type or scope', {
       jws: token({ type: undefined, scope: undefined }),
     }),
-    valid('bare-token', 'A token with no envelope', token(), { extension: 'jws' }),
+    valid('bare-token', 'A token with no envelope', token(), {
+      extension: 'jws',
+      clause: 'spec/evidence.md#verifying',
+    }),
     invalid('flat-no-subject', 'subject_unsigned', 'A flat envelope about no one', { jws: token({ sub: undefined }) }),
     invalid('subject-not-did', 'schema_invalid', 'subjectDid is not a DID', wrap({}, { subjectDid: 'agent-7' })),
     invalid(
