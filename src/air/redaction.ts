@@ -1,6 +1,7 @@
 /** Redaction (section 7). */
 
 import { sha256Base64url } from '../crypto/hash.js';
+import { isChunk, viewBuffer } from '../encoding/chunk.js';
 import { canonicalize } from '../encoding/jcs.js';
 import { isObject, type JsonObject, type JsonValue, ownMember, setMember } from '../encoding/json.js';
 import { copyJson } from '../encoding/json-copy.js';
@@ -36,9 +37,8 @@ interface Found {
 
 /** Bytes are hashed as they are, text as its UTF-8, and anything else in its RFC 8785 form. */
 export function hashValue(value: unknown): string {
-  if (value instanceof ArrayBuffer) return hashValue(new Uint8Array(value));
-  const isBare = typeof value === 'string' || value instanceof Uint8Array;
-  return sha256Base64url(isBare ? value : canonicalize(copyJson(value, RAW_LIMITS)));
+  const bare = viewBuffer(value);
+  return sha256Base64url(isChunk(bare) ? bare : canonicalize(copyJson(value, RAW_LIMITS)));
 }
 
 /** Replaces in `payload` what the paths name, and gives the receipts. A null has nothing to hide, and gets none. */

@@ -29,7 +29,7 @@ export const VERIFY_FLAGS_HELP = `  --as KIND            the kind that the input
   --now TIME           the time to check against: RFC 3339, or seconds or milliseconds since 1970
   --offline            never touch the network`;
 
-export interface VerifyFlagValues {
+interface VerifyFlagValues {
   as?: string;
   require?: string[];
   subject?: string[];
@@ -60,7 +60,7 @@ export function optionsFromFlags(flags: VerifyFlagValues): VerifyOptions {
   return options;
 }
 
-export function readConfig(path: string): JsonObject {
+function readConfig(path: string): JsonObject {
   const config = readJsonFile(path);
   if (isObject(config)) return config;
   throw new UsageError(`${quote(path)} holds ${quote(config)}; expected an object of options.`);

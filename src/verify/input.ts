@@ -1,4 +1,6 @@
 /** Takes whatever the caller has, and finds out which of three forms it is in. */
+
+import { type Chunk, isChunk } from '../encoding/chunk.js';
 import { isObject, type JsonObject, parseJson, refuseSize } from '../encoding/json.js';
 import { copyJson } from '../encoding/json-copy.js';
 import type { Limits } from '../encoding/limits.js';
@@ -36,10 +38,6 @@ export interface SequenceInput {
 }
 
 export type Input = ObjectInput | TokenInput | SequenceInput;
-
-type Chunk = string | Uint8Array;
-
-const isChunk = (value: unknown): value is Chunk => typeof value === 'string' || value instanceof Uint8Array;
 
 export function readInput(given: unknown, limits: Limits, signal?: AbortSignal): Input | Promise<Input> {
   if (isChunk(given)) return readWhole(given, [given], limits);

@@ -1,5 +1,6 @@
 /** Certificates, CRLs and OCSP responses in the forms that people hold them. */
 import { X509Certificate } from 'node:crypto';
+import { isChunk, viewBuffer } from '../encoding/chunk.js';
 import { DEFAULT_LIMITS } from '../encoding/limits.js';
 import { readPemOrDer } from '../encoding/pem.js';
 import { shape } from '../encoding/shape.js';
@@ -34,8 +35,8 @@ const MAX_VALUES = 1024;
 const MAX_CRL_BYTES = 64 * 1024 * 1024;
 
 function bytesOrText(item: unknown): string | Uint8Array {
-  if (typeof item === 'string' || item instanceof Uint8Array) return item;
-  if (item instanceof ArrayBuffer) return new Uint8Array(item);
+  const chunk = viewBuffer(item);
+  if (isChunk(chunk)) return chunk;
   if (item instanceof X509Certificate) return item.raw;
   return refuse('malformed', `Found ${quote(item)}; expected PEM text or DER bytes.`);
 }

@@ -1,3 +1,4 @@
+import { isChunk, viewBuffer } from '../../encoding/chunk.js';
 import type { Limits } from '../../encoding/limits.js';
 import { detectEncoding } from '../../encoding/text.js';
 import { beginsCose, CoseSplitter, HexSplitter } from './cose-splitter.js';
@@ -21,8 +22,8 @@ export class RecordSplitter implements Splitter<unknown> {
   }
 
   *push(item: unknown): Generator<Piece> {
-    const chunk = item instanceof ArrayBuffer ? new Uint8Array(item) : item;
-    if (typeof chunk !== 'string' && !(chunk instanceof Uint8Array)) {
+    const chunk = viewBuffer(item);
+    if (!isChunk(chunk)) {
       if (this.#text || this.#bytes || this.#firstByte) yield* this.end();
       yield { given: item };
       return;

@@ -5,7 +5,7 @@ import { quote, reasonOf } from '../../problem/quote.js';
 import { UsageError } from '../command.js';
 
 /** One line of output, or the reason why there is none. */
-export type Reply = { line: string } | { fault: string; isTimeout?: true };
+type Reply = { line: string } | { fault: string; isTimeout?: true };
 
 const MAX_UNREAD = 64 * 1024;
 const MAX_STDERR = 2000;

@@ -13,7 +13,7 @@ export interface Case {
   expected: { valid: boolean; codes: string[] };
 }
 
-export interface Filters {
+interface Filters {
   only?: string[];
   skip?: string[];
 }
@@ -21,7 +21,7 @@ export interface Filters {
 /** Relative to dist/, where this module runs from. */
 const FIXTURES = new URL('../fixtures/', import.meta.url);
 
-export const readInput = ({ input }: Case): Buffer => readFileSync(new URL(input, FIXTURES));
+export const readCaseInput = ({ input }: Case): Buffer => readFileSync(new URL(input, FIXTURES));
 
 /** A filter that matches nothing is refused: a misspelt one would pass a verifier on cases that it never saw. */
 export function selectCases({ only, skip = [] }: Filters): Case[] {

@@ -1,16 +1,16 @@
 /** The lines of spec/corpus.md, and how an answer is judged. */
 import { parseJson } from '../../encoding/json.js';
-import { arrayOf, boolean, expectShape, nullable, object, optional, string } from '../../encoding/shape.js';
+import { arrayOf, boolean, expectShape, nullish, object, string } from '../../encoding/shape.js';
 import { problemsOf } from '../../problem/error.js';
 import { quote } from '../../problem/quote.js';
 import { brief } from '../terminal.js';
-import { type Case, readInput } from './corpus.js';
+import { type Case, readCaseInput } from './corpus.js';
 
 export const CODE_RULES = ['given', 'require', 'ignore'] as const;
 
 export type CodeRule = (typeof CODE_RULES)[number];
 
-export interface Answer {
+interface Answer {
   valid: boolean;
   codes?: readonly string[];
   message?: string | null;
@@ -20,13 +20,13 @@ export interface Answer {
 const answerShape = object({
   id: string,
   valid: boolean,
-  codes: optional(nullable(arrayOf(string))),
-  message: optional(nullable(string)),
+  codes: nullish(arrayOf(string)),
+  message: nullish(string),
 });
 
 export function requestFor(testCase: Case): string {
   const { id, kind, options } = testCase;
-  return JSON.stringify({ id, kind, input: readInput(testCase).toString('base64'), options });
+  return JSON.stringify({ id, kind, input: readCaseInput(testCase).toString('base64'), options });
 }
 
 export function readAnswer(line: string, { id }: Case): Answer | { fault: string } {

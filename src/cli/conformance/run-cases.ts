@@ -3,7 +3,7 @@ import { Child } from './child.js';
 import type { Case } from './corpus.js';
 import { type CodeRule, judge, readAnswer, requestFor } from './protocol.js';
 
-export interface RunSettings {
+interface RunSettings {
   command: string;
   args: readonly string[];
   timeoutMs: number;

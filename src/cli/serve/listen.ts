@@ -18,7 +18,7 @@ export interface Address {
   tls?: { cert: string; key: string };
 }
 
-export interface Listening {
+interface Listening {
   url: string;
   isLoopback: boolean;
   /** Takes no new connection, finishes the requests under way, and closes the rest. */

@@ -22,7 +22,7 @@ export const SERVE_FLAGS = {
   offline: { type: 'boolean' },
 } as const satisfies Flags;
 
-export type ServeFlags = { [Name in Exclude<keyof typeof SERVE_FLAGS, 'offline'>]?: string } & { offline?: boolean };
+type ServeFlags = { [Name in Exclude<keyof typeof SERVE_FLAGS, 'offline'>]?: string } & { offline?: boolean };
 
 export function wholeNumber(flags: ServeFlags, name: keyof ServeFlags, min: number, max: number): number | undefined {
   const text = flags[name];

@@ -5,7 +5,7 @@ import { beginsCose } from '../../air/split/cose-splitter.js';
 import { quote, reasonOf } from '../../problem/quote.js';
 import { UsageError } from '../command.js';
 
-export interface ChainFile {
+interface ChainFile {
   /** `undefined` while it has no record. */
   form: 'json' | 'cose' | undefined;
   read(): AsyncIterable<Uint8Array>;

@@ -1,5 +1,6 @@
 import { type Entry, readEntry, readJsonEntry } from '../../air/entry.js';
 import type { AirRecord } from '../../air/record.js';
+import { viewBuffer } from '../../encoding/chunk.js';
 import { parseJson, refuseSize } from '../../encoding/json.js';
 import { copyJson } from '../../encoding/json-copy.js';
 import type { Limits } from '../../encoding/limits.js';
@@ -15,7 +16,7 @@ export interface Submission {
 
 /** Reads an object, JSON text, the bytes of that text, or COSE_Sign1 bytes. Refuses a record that contradicts itself. */
 export function readSubmission(input: unknown, limits: Limits): Submission {
-  const submission = read(input instanceof ArrayBuffer ? new Uint8Array(input) : input, limits);
+  const submission = read(viewBuffer(input), limits);
   const { damage, errors } = submission.entry;
   if (damage) throw new AttestaryError([damage, ...errors]);
   return submission;

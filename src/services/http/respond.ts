@@ -31,7 +31,7 @@ export function isServerFault({ code, retryable }: Problem): boolean {
   return code === 'internal_error' || code === 'key_unavailable' || code.startsWith('store_');
 }
 
-export function statusOf(errors: readonly Problem[]): number {
+function statusOf(errors: readonly Problem[]): number {
   const decided = errors.find(({ retryable }) => !retryable);
   if (!decided) return 503;
   return STATUSES[decided.code] ?? (isServerFault(decided) ? 500 : 422);
@@ -48,7 +48,7 @@ export function json(body: unknown, status = 200, headers: HeaderValues = {}): R
 }
 
 /** The answer for a result that is not valid. The client learns the code of a server's fault, and not its details. */
-export function refusal(result: Verdict, status = statusOf(result.errors), headers: HeaderValues = {}): Response {
+function refusal(result: Verdict, status = statusOf(result.errors), headers: HeaderValues = {}): Response {
   const errors = result.errors.map((error) =>
     isServerFault(error) ? { ...error, message: 'The server could not complete the request.' } : error,
   );

@@ -4,6 +4,7 @@ import { toP1363 } from '../../crypto/ecdsa.js';
 import { sha256 } from '../../crypto/hash.js';
 import { importPrivateKey, importPublicKey, type Key, type KeyInput } from '../../crypto/keys.js';
 import { type Awaitable, createSignature, verifySignature } from '../../crypto/signature.js';
+import { viewBuffer } from '../../encoding/chunk.js';
 import { parseOption } from '../../encoding/option.js';
 import { anything, callable, nonEmptyString, optional } from '../../encoding/shape.js';
 import { OptionError, refuse } from '../../problem/error.js';
@@ -68,7 +69,7 @@ function readKey(name: string, read: () => Key): Key {
 }
 
 function readSignature(given: unknown): Uint8Array {
-  const bytes = given instanceof ArrayBuffer ? new Uint8Array(given) : given;
+  const bytes = viewBuffer(given);
   const signature = bytes instanceof Uint8Array && toP1363(bytes, SCALAR_BYTES);
   return signature || refuse('signature_invalid', `sign gave ${quote(bytes)}; expected a P-256 signature, DER or r‖s.`);
 }

@@ -1,4 +1,6 @@
 /** A submission as text that can be stored. Bytes become `{ "$bytes": base64 }`, which is a stored format. */
+
+import { isChunk, viewBuffer } from '../../encoding/chunk.js';
 import { isObject, refuseSize } from '../../encoding/json.js';
 import type { Limits } from '../../encoding/limits.js';
 import { AttestaryError, refuse } from '../../problem/error.js';
@@ -7,9 +9,6 @@ import { readInput } from '../../verify/input.js';
 import { readParts } from '../../verify/kinds/manifest/parts.js';
 
 export type Submitted = Record<string, unknown>;
-
-const isChunk = (value: unknown): value is string | Uint8Array =>
-  typeof value === 'string' || value instanceof Uint8Array;
 
 export async function pack(given: unknown, limits: Limits, signal?: AbortSignal): Promise<string> {
   const input = await readInput(given, limits, signal);
@@ -56,7 +55,7 @@ function stringify(value: object): string {
   // `this[name]` is the member before its toJSON, which a Buffer has.
   function replace(this: Submitted, name: string, member: unknown): unknown {
     const original = this[name];
-    const bytes = original instanceof ArrayBuffer ? new Uint8Array(original) : original;
+    const bytes = viewBuffer(original);
     return bytes instanceof Uint8Array ? { $bytes: Buffer.from(bytes).toString('base64') } : member;
   }
   try {

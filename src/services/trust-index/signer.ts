@@ -4,8 +4,8 @@ import { documentUrlOf, isController } from '../../credential/did.js';
 import { derivedDidDocument } from '../../credential/did-document.js';
 import { createDidDocument } from '../../credential/publish.js';
 import type { Cryptosuite } from '../../credential/suites.js';
-import { sha256 } from '../../crypto/hash.js';
-import { importPrivateKey, importPublicKey, type Key, type KeyInput, publicJwk } from '../../crypto/keys.js';
+import { fingerprintOf } from '../../crypto/hash.js';
+import { importPrivateKey, importPublicKey, type KeyInput, publicJwk } from '../../crypto/keys.js';
 import { encodeMultikey } from '../../crypto/multikey.js';
 import type { JsonObject } from '../../encoding/json.js';
 import { expectOption, parseOption } from '../../encoding/option.js';
@@ -58,14 +58,10 @@ export function readSigner(options: SignerOptions): Signer {
       keys: [...named].map(([name, each], index) => ({
         id: `${did}#${name}`,
         status: index === 0 ? 'current' : 'previous',
-        fingerprint: fingerprintOf(each),
+        fingerprint: fingerprintOf(each.object.export({ type: 'spki', format: 'der' })),
         publicKeyJwk: publicJwk(each),
       })),
     },
     sign: (evaluation, now, validUntil) => signEvaluation(evaluation, { ...signing, now, validUntil }),
   };
-}
-
-function fingerprintOf({ object }: Key): string {
-  return `SHA256:${sha256(object.export({ type: 'spki', format: 'der' })).toString('hex')}`;
 }

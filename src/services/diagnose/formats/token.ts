@@ -15,7 +15,7 @@ import { type Reading, reading, slip } from '../slips/slip.js';
 import { STRINGIFY_ORDERS, spellings } from '../slips/spellings.js';
 
 /** A token, read more leniently than any verifier would. */
-export interface Token {
+interface Token {
   parts: [header: string, payload: string, signature: string];
   header: JsonObject;
   headerText: string;

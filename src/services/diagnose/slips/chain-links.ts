@@ -3,7 +3,7 @@ import { toBase64, toBase64url, toHex } from '../../../encoding/base-n.js';
 import { SECOND } from '../../../encoding/time.js';
 import { type Reading, reading, slip } from './slip.js';
 
-export interface LinkParts {
+interface LinkParts {
   content: Buffer;
   previous: Buffer;
   time: number;

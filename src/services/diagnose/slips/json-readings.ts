@@ -20,7 +20,7 @@ const COMMON: readonly SlipCode[] = [
 
 const areCommon = (slips: readonly Slip[]): boolean => slips.every(({ code }) => COMMON.includes(code));
 
-export interface Alternatives {
+interface Alternatives {
   orders: readonly Reading<Style['order']>[];
   /** Other objects that a signer of this format may have taken. */
   others?: readonly Reading<Members>[];

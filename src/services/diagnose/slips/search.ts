@@ -21,7 +21,7 @@ export interface NamedKey {
   key: Key;
 }
 
-export interface Signature {
+interface Signature {
   written: string | Uint8Array;
   algorithm: Algorithm;
   kid: string | undefined;
@@ -112,7 +112,7 @@ function attemptsAt({ written, algorithm: stated, kid, keys }: Signature): Attem
 }
 
 /** What the verifier made of the thing that was searched for. */
-export interface Standing {
+interface Standing {
   /** As it begins a sentence: "The signature". */
   name: string;
   isRefused: boolean;

@@ -25,7 +25,7 @@ const SCORED = [
 
 export type PartName = (typeof SCORED)[number];
 
-export interface Seen<Name extends PartName> {
+interface Seen<Name extends PartName> {
   part: Posture[Name];
   at: number;
   /** Whether the last look failed, so that `part` is from an earlier one. */

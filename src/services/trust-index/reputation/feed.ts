@@ -24,7 +24,7 @@ export interface FeedResult extends Verdict {
   added: number;
 }
 
-export interface Pull {
+interface Pull {
   ledger: ReputationLedger;
   store: Store;
   network: Network;

@@ -1,3 +1,4 @@
+import { viewBuffer } from '../../../encoding/chunk.js';
 import { isObject } from '../../../encoding/json.js';
 import type { Input, ObjectInput, SequenceInput } from '../../input.js';
 
@@ -32,7 +33,7 @@ function startOf(items: readonly unknown[]): string {
   let text = '';
   for (const item of items) {
     if (text.length >= GLANCE) break;
-    const chunk = item instanceof ArrayBuffer ? new Uint8Array(item) : item;
+    const chunk = viewBuffer(item);
     if (typeof chunk === 'string') text += chunk.slice(0, GLANCE);
     if (chunk instanceof Uint8Array) text += Buffer.from(chunk.subarray(0, GLANCE)).toString('latin1');
   }

@@ -1,0 +1,11 @@
+/** Text or bytes, as a file or a stream gives them. */
+export type Chunk = string | Uint8Array;
+
+export function isChunk(value: unknown): value is Chunk {
+  return typeof value === 'string' || value instanceof Uint8Array;
+}
+
+/** An ArrayBuffer, which web APIs give in place of bytes, as a view of it. Anything else is left as it is. */
+export function viewBuffer(value: unknown): unknown {
+  return value instanceof ArrayBuffer ? new Uint8Array(value) : value;
+}
