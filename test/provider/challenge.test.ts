@@ -1,6 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { createChallengeHandler } from '../../src/exports/provider.js';
 import { sendJson } from '../support/https-server.js';
+import { uuidOf } from '../support/log.js';
 import { NAME, NOW } from '../support/manifest.js';
 import { call, failureOf, MINUTE, onlineWorld, setClock, subjectOf } from '../support/provider.js';
 import { proveSolvency, TIP } from '../support/solvency.js';
@@ -70,6 +71,7 @@ describe('fresh=true', () => {
     ['NONCE_MISMATCH', 'a proof without the nonce', proving(({ agent }) => proveSolvency({ agent }))],
     ['STALE_BLOCK', 'an old block', proving((asked) => proveSolvency({ ...asked, blockHeight: TIP - 257 }))],
     ['UNREACHABLE', 'a status of 500', answering(500)],
+    ['UNREACHABLE', 'an oversized answer', proving((asked) => ({ ...proveSolvency(asked), note: 'x'.repeat(3e5) }))],
     ['UNREACHABLE', 'a closed port', ({ agent }) => agent.close()],
     ['UNREACHABLE', 'a chain that is down', ({ chain }) => chain.close()],
   ])('gives the cached evaluation with %s for %s', async (failure, _name, arrange, options) => {
@@ -117,6 +119,22 @@ describe('a stored proof', () => {
     await chain.close();
     setClock(NOW + 10 * MINUTE);
     expect(await solvencyOf(index)).toBe(0);
+  });
+
+  it('does not pass to a new registration of the name', async () => {
+    const { index, seal } = await crawled();
+    await subjectOf(index, { fresh: true });
+    seal('AGENT_REGISTERED', { ansId: uuidOf('new owner') });
+    await index.crawl();
+    expect(await solvencyOf(index)).toBe(0);
+  });
+
+  it('is not replaced by one that an instance verified earlier', async () => {
+    const { index, start, agent } = await crawled();
+    await subjectOf(index, { fresh: true });
+    agent.prove = ({ agentId, nonce }) => proveSolvency({ agent: agentId, nonce, minimumBalance: '1' });
+    expect(failuresOf(await subjectOf(start({ now: NOW - 1 }), { fresh: true }))).toEqual([]);
+    expect(await solvencyOf(index)).toBe(52);
   });
 
   it('is held to its chain again within minutes, whatever ttlSeconds is', async () => {

@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
 import { credentialIssuer } from '../support/credential.js';
 import { fingerprint, testLog, uuidOf } from '../support/log.js';
-import { DAY, daysAgo, HOST, minimalManifest, NAME, NOW, PROFILE_FACTS } from '../support/manifest.js';
+import { DAY, daysAgo, HOST, minimalManifest, NAME, NOW, PROFILE_FACTS, WALLET } from '../support/manifest.js';
 import { codes } from '../support/problems.js';
 import { GLEIF_URL, gleifAnswer, issue, LEI } from '../support/proven-agent.js';
-import { call, MINUTE, onlineWorld, setClock, subjectOf } from '../support/provider.js';
+import { authority, call, MINUTE, onlineWorld, setClock, subjectOf } from '../support/provider.js';
 
 const ALL_BUT_THE_LOG = PROFILE_FACTS.TRANSACTIONAL.filter(({ sealed }) => !sealed);
 const profileOf = async (index, agentId = NAME) => (await subjectOf(index, { agentId })).recommendedProfile;
@@ -131,15 +131,35 @@ it("gives a new registration of the name none of the former one's submission", a
   });
 });
 
+it('sets aside the submission of a former registration whose last event was sealed late', async () => {
+  const { index, seal, input, log } = await onlineWorld();
+  seal('AGENT_REGISTERED', { ansId: uuidOf('new owner'), time: NOW - DAY });
+  await index.submit({ ...input(), logEntry: log.entry(seal('AGENT_REVOKED'), { status: 'REVOKED' }) });
+  await index.crawl();
+  expect(await profileOf(index, uuidOf('new owner'))).toBe('READ_ONLY');
+});
+
+it('sets aside a submission from another log once the name is registered in a crawled one', async () => {
+  const { start, base, input, credential } = await onlineWorld();
+  const other = testLog({ name: 'other.example.com' });
+  const logEntry = other.entry(other.seal({ host: HOST, ansId: uuidOf('elsewhere'), time: NOW - 300 * DAY }));
+  const index = start({ logs: [...base.logs, other.trusted] });
+  await index.submit({ ...input(await credential('SecurityAudit')), logEntry });
+  await index.crawl();
+  expect((await subjectOf(index, { agentId: uuidOf(NAME) })).trustVector.safety).toBe(25);
+});
+
 it('falls back to the crawled registration, without the evidence of one in a log that is no longer trusted', async () => {
-  const { index, start, base, input, credential } = await onlineWorld();
+  const { start, base, input, credential } = await onlineWorld();
+  const [ra, index] = [authority(), () => start({ reputation: { issuers: [ra.did] } })];
   const other = testLog({ name: 'other.example.com' });
   const logEntry = other.entry(other.seal({ host: HOST, ansId: uuidOf('elsewhere') }));
   const trusting = start({ logs: [...base.logs, other.trusted] });
   await trusting.crawl();
-  await trusting.submit({ ...input(await credential('SecurityAudit')), logEntry });
+  await trusting.submit({ ...input(await credential('SecurityAudit')), logEntry }, { subject: WALLET });
   expect((await subjectOf(trusting)).trustVector.safety).toBeGreaterThan(25);
-  expect((await subjectOf(index)).trustVector.safety).toBe(25);
+  await index().report(await ra.entry({ id: WALLET }));
+  expect((await subjectOf(index())).trustVector).toMatchObject({ safety: 25, behavior: 25 });
 });
 
 it('flags a log that contradicts its own checkpoint', async () => {
@@ -158,11 +178,12 @@ it('flags a log that contradicts its own checkpoint', async () => {
   expect(await healthOf(index)).toBe('degraded');
 });
 
-it('holds the flag against a submitted entry that does not name its log', async () => {
+it('holds the flag against a submitted entry that has another name for its log', async () => {
   const { start, log, logServer, input } = await onlineWorld();
   const index = start({ logs: [{ ...logServer.trusted, keys: log.pem }] });
-  const { checkpoint, ...logEntry } = input().logEntry;
-  await index.submit({ ...input(), logEntry });
+  const logEntry = { receipt: log.receipt(0), statusToken: log.statusToken(0) };
+  log.name = 'renamed.example.com';
+  expect((await index.submit({ ...input(), logEntry })).errors).toEqual([]);
   const fork = log.fork();
   log.seal({ host: 'a.example' });
   await index.crawl();

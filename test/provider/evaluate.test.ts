@@ -2,10 +2,11 @@ import { createHash } from 'node:crypto';
 import { describe, expect, it, vi } from 'vitest';
 import { toDidKey } from '../../src/exports/credential.js';
 import { verify } from '../../src/exports/index.js';
+import { defaultModel } from '../../src/exports/trust.js';
 import { vectorContexts } from '../rdf/support.js';
 import { keyPair } from '../support/keys.js';
 import { uuidOf } from '../support/log.js';
-import { fact, HOST, NAME, NOW, PROFILE_FACTS } from '../support/manifest.js';
+import { fact, HOST, minimalManifest, NAME, NOW, PROFILE_FACTS } from '../support/manifest.js';
 import { codes, thrownBy } from '../support/problems.js';
 import { call, DID, failureOf, MINUTE, offlineWorld, setClock, subjectOf } from '../support/provider.js';
 import { describeVectors } from '../support/vectors.js';
@@ -141,6 +142,28 @@ describe('the cache', () => {
     expect((await subjectOf(index)).agentId).toBe(NAME);
   });
 
+  it('waits a moment for a read of the store that began before a write, and does not share it', async () => {
+    const { base, start, input, log, index } = offlineWorld();
+    const store = { ...base.store };
+    const other = start({ store });
+    await index.submit(input());
+    await other.evaluate(NAME);
+    await new Promise((began) => {
+      store.get = () => new Promise(() => began(undefined));
+      void other.evaluate(NAME);
+    });
+    store.get = base.store.get;
+    await index.submit({ ...input(), logEntry: log.entry(0, { status: 'REVOKED' }) });
+    expect((await subjectOf(other)).recommendedProfile).toBe('UNTRUSTED');
+  });
+
+  it('computes anew when the clock is set back', async () => {
+    const { index } = await submitted();
+    await index.evaluate(NAME);
+    setClock(NOW - MINUTE);
+    expect((await subjectOf(index)).evaluationTime).toBe(iso(NOW - MINUTE));
+  });
+
   it('forgets an agent whose log is no longer trusted', async () => {
     const { start } = await submitted();
     await expect(start({ logs: [{ keys: keyPair().pem }] }).evaluate(NAME)).rejects.toMatchObject({
@@ -176,6 +199,26 @@ it('tells each client whether the evaluation changed since it last asked', async
   await index.submit(input(bundle('job_performance', { score: 95 })));
   expect([await changed('a'), await changed('a'), await changed('b')]).toEqual([true, false, true]);
   expect(await changed(undefined)).toBeUndefined();
+});
+
+it('tells a client of a change of profile alone, and keeps its agents apart', async () => {
+  const facts = PROFILE_FACTS.TRANSACTIONAL.map((each) =>
+    each.type === 'status' ? { ...each, expiresAt: NOW + 61 * MINUTE } : each,
+  );
+  const model = {
+    signals: defaultModel.signals.map((row) => (row.id === 'integrity.status' ? { ...row, points: 0 } : row)),
+  };
+  const { index, log } = await submitted({ facts, model });
+  const agentId = 'ans://v1.0.0.b.example';
+  const manifest = minimalManifest({ agentIdentity: { ansName: agentId } });
+  await index.submit({ manifest, logEntry: log.entry(log.seal({ host: 'b.example' })) });
+  const before = await subjectOf(index, { client: 'a' });
+  expect(await subjectOf(index, { agentId, client: 'a' })).not.toHaveProperty('evaluationChanged');
+  setClock(NOW + 61 * MINUTE);
+  expect(await subjectOf(index, { client: 'a' })).toMatchObject({
+    trustVector: before.trustVector,
+    evaluationChanged: true,
+  });
 });
 
 describe('keys', () => {

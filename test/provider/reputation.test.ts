@@ -51,6 +51,27 @@ describe('an entry', () => {
     expect(await isMarked(index)).toBe(true);
   });
 
+  it('does not follow a principal that only a refused manifest named', async () => {
+    const { index, input, report } = await submitted();
+    await report(ra.entry({ id: LEI }));
+    const agentIdentity = { ansName: NAME, principalBinding: { type: 'LEI', identifier: LEI } };
+    await index.submit({
+      ...input(),
+      manifest: minimalManifest({ agentIdentity, attestationLevel: { certificateType: 'EV' } }),
+    });
+    expect(await isMarked(index)).toBe(false);
+  });
+
+  it('follows the first 64 principals, and those that are named now', async () => {
+    const { index, input, report } = await submitted();
+    const subject = Array.from({ length: 65 }, (_, count) => `did:example:${count}`);
+    await report(ra.entry({ id: subject[64] }));
+    await index.submit(input(), { subject });
+    expect(await isMarked(index)).toBe(true);
+    await index.submit(input());
+    expect(await isMarked(index)).toBe(false);
+  });
+
   it("does not pass from a name's former owner to its new one", async () => {
     const { index, input, report, log } = await submitted();
     const agentIdentity = { ansName: NAME, principalBinding: { type: 'LEI', identifier: LEI } };
@@ -234,6 +255,22 @@ describe('a feed', () => {
     expect((await puller().crawl()).feeds).toMatchObject([{ errors: [{ code: 'not_yet_valid' }], added: 1 }]);
     setClock(NOW + DAY);
     expect((await puller().crawl()).feeds).toMatchObject([{ valid: true, added: 1 }]);
+  });
+
+  it('comes back to an entry whose issuer was down', async () => {
+    const issuer = credentialIssuer({ did: 'did:web:ra.example' });
+    const { proof, issuer: other, ...unsigned } = await ra.entry();
+    const entries = [await issuer.issue(unsigned, { created: daysAgo(1) })];
+    const server = await serveTls(async ({ url }) =>
+      url.includes('after=')
+        ? Response.json({ entries: url.endsWith('=0') ? entries : [] })
+        : new Response(null, { status: 503 }),
+    );
+    const { start } = offlineWorld();
+    const reputation = { issuers: [issuer.did], feeds: [`${server.origin}/v1/reputation`] };
+    const pull = (documents) => start({ offline: false, fetch: server.fetch, reputation, documents }).crawl();
+    expect((await pull({})).errors).toMatchObject([{ code: 'key_unavailable', retryable: true }]);
+    expect((await pull(issuer.documents)).feeds).toMatchObject([{ valid: true, added: 1 }]);
   });
 
   it('that is down is a retryable result', async () => {

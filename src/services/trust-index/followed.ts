@@ -67,7 +67,7 @@ export function hostFacts(others: readonly FollowedAgent[], now: number): Fact[]
   return others.flatMap((other) => revocationOf(other, now).map((fact) => ({ ...fact, subject: other.sealed.host })));
 }
 
-/** Section 6.1. A submitted entry is placed by its key too, since a PEM key and a bare receipt name no log. */
+/** Section 6.1. A submitted entry is placed by its key too, since it need not name the checkpoints' origin. */
 export function flagFacts(logs: readonly KeyedLog[], entry: LogEntryResult, subject: string): Fact[] {
   const { name, keyId = '' } = entry.log ?? {};
   return logs.flatMap((log): Fact[] =>
