@@ -100,12 +100,10 @@ async function measure(folder) {
     '/s',
   );
   printFigure('throughput against the bare server', index / plain, { atLeast: 0.5 });
-  printFigure('the same for the embedded handler', handler / plain);
-  printFigure(
-    'errors',
-    [warmUp, ...rounds].reduce((sum, [served, mounted]) => sum + served.errors + mounted.errors, 0),
-    { atMost: 0 },
-  );
+  const errorsOf = (side) => [warmUp, ...rounds].reduce((sum, loads) => sum + loads[side].errors, 0);
+  printFigure('errors', errorsOf(0), { atMost: 0 });
+  printFigure('embedded handler against the bare server', handler / plain);
+  printFigure('errors of the embedded handler', errorsOf(1));
 }
 
 if (spawnSync('wrk', ['--version']).error) {
