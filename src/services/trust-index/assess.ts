@@ -112,11 +112,10 @@ async function basisOf(holdings: Holdings, now: number, workings: Workings): Pro
   return { input: { ...own, manifest }, entry: entryOf(crawled), ...(isSame && { subject }), isCrawled: true };
 }
 
-/** One of an earlier registration of the name may be a former owner's. */
+/** One of an earlier registration of the name may be a former owner's, even if its last event is the latest. */
 function submissionInForce({ record: { submission }, crawled, ofHost }: Holdings): Submission | undefined {
   if (!submission || !crawled || submission.registration === crawled.sealed.agentId) return submission;
-  const isReplaced = ofHost.some(({ sealed }) => sealed.agentId === submission.registration);
-  return isReplaced || submission.sealedAt < Date.parse(crawled.registeredAt) ? undefined : submission;
+  return ofHost.some(({ sealed }) => sealed.agentId === submission.registration) ? undefined : submission;
 }
 
 /** A host that is not a DNS name has no posture, and is scored on what was sealed. */

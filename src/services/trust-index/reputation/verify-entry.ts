@@ -1,3 +1,4 @@
+import { overlap, periodOf } from '../../../credential/data-model.js';
 import { readSecured, verifyIssued } from '../../../credential/secured.js';
 import type { JsonValue } from '../../../encoding/json.js';
 import { formatTime } from '../../../encoding/time.js';
@@ -27,7 +28,7 @@ export async function verifyEntry(
   const issued = await verifyIssued(secured, { clock: ANY_TIME, keysOf, checkSignature, canonicalizeRdf });
   const { credential, issuer, until } = issued;
   const entry = readReputationEntry(credential, issuer, until === undefined ? undefined : formatTime(until));
-  checkValidity(Date.parse(entry.issuedAt), undefined, clock);
+  checkValidity(overlap(periodOf(credential), secured.token?.period ?? {}).from, undefined, clock);
   await checkStatuses(issued, resolver);
   if (until !== undefined && until <= clock.now) {
     warnings.push(problem('expired', `It expired at ${entry.expiresAt}. It is kept, and lowers no score.`));
