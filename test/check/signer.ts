@@ -1,5 +1,4 @@
 /** A signer that makes mistakes on request. It shares no code with the library. */
-import { spawnSync } from 'node:child_process';
 import { sign } from 'node:crypto';
 import { diagnose } from '../../src/exports/check.js';
 import { payloadOf, START, sha256, sortedJson } from '../support/air.js';
@@ -125,17 +124,6 @@ export function coseRecord({ members, signs = ({ structure }) => structure, ...s
   const signed = signature(signs({ ...hashes, structure, body }), { write: (bytes) => bytes, ...slips });
   return Buffer.concat([Buffer.of(0xd2), cbor([header, new Map(), body, Buffer.from(signed)])]);
 }
-
-// Asked for once, because `python3` may be a slow launcher.
-const python = spawnSync('python3', ['-c', 'import sys; print(sys.executable)'], { encoding: 'utf8' }).stdout?.trim();
-export const hasPython = Boolean(python);
-
-/** What Python's `json.dumps` writes for a value, or for JSON text, with these arguments. */
-export const dumps = (args) => (value) => {
-  const program = `import json,sys; sys.stdout.buffer.write(json.dumps(json.load(sys.stdin.buffer), ${args}).encode())`;
-  const input = typeof value === 'string' ? value : JSON.stringify(value);
-  return spawnSync(python, ['-S', '-c', program], { input, encoding: 'utf8' }).stdout;
-};
 
 export const check = (input, options) => diagnose(input, { keys: jwks, now: NOW, offline: true, ...options });
 

@@ -2,15 +2,14 @@
 import { describe, expect, it } from 'vitest';
 import { sha256, sortedJson } from '../support/air.js';
 import { keyPair } from '../support/keys.js';
+import { dumps, hasPython } from './python.js';
 import {
   base64url,
   CLAIMS,
   check,
   coseRecord,
-  dumps,
   edwards,
   envelope,
-  hasPython,
   hex,
   integer,
   jwsEntry,
