@@ -3,6 +3,11 @@
  * would skip stray characters and ignore spare bits.
  */
 
+const NOT_BASE64URL = /[^\w-]/;
+
+/** The characters that can end a last group of one, two or three: those whose spare bits are zero. */
+const BASE64_ENDINGS = [undefined, '', 'AQgw', 'AEIMQUYcgkosw048'];
+
 const BASE58 = '123456789ABCDEFGHJKLMNPQRSTUVWXYZabcdefghijkmnopqrstuvwxyz';
 
 /** Base58 takes quadratic time. This is room for an RSA-8192 key. */
@@ -17,19 +22,20 @@ export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
   return Buffer.compare(a, b) === 0;
 }
 
-function decodeExactly(text: string, encoding: 'base64' | 'base64url'): Buffer | undefined {
-  const bytes = Buffer.from(text, encoding);
-  return bytes.toString(encoding) === text ? bytes : undefined;
+/** RFC 4648 section 5, without padding. */
+export function isBase64url(text: string): boolean {
+  const endings = BASE64_ENDINGS[text.length % 4];
+  return !NOT_BASE64URL.test(text) && (endings === undefined || endings.includes(text.charAt(text.length - 1)));
 }
 
-/** RFC 4648 section 5, without padding. */
 export function fromBase64url(text: string): Buffer | undefined {
-  return decodeExactly(text, 'base64url');
+  return isBase64url(text) ? Buffer.from(text, 'base64url') : undefined;
 }
 
 /** RFC 4648 section 4, with padding. */
 export function fromBase64(text: string): Buffer | undefined {
-  return decodeExactly(text, 'base64');
+  const bytes = Buffer.from(text, 'base64');
+  return bytes.toString('base64') === text ? bytes : undefined;
 }
 
 /** Either alphabet but not a mix of them, with full padding or none. */

@@ -14,6 +14,13 @@ it.each([
   for (const text of bad) expect(decode(text), text).toBeUndefined();
 });
 
+it('base64url takes exactly the texts that it would write', () => {
+  const characters = Array.from({ length: 256 }, (_, code) => String.fromCharCode(code));
+  for (const text of ['', 'A', 'AA', 'AAA', 'AAAA'].flatMap((start) => characters.map((last) => start + last))) {
+    expect(fromBase64url(text) !== undefined, text).toBe(Buffer.from(text, 'base64url').toString('base64url') === text);
+  }
+});
+
 it.each([
   ['', ''],
   ['0000', '11'],
