@@ -34,7 +34,7 @@ export interface SignedContent {
   isKidSigned: boolean;
 }
 
-interface SealContext {
+export interface SealContext {
   limits: Limits;
   checkSignature: SignatureCheck;
   /** The entry's `signed` as it was written, when the bundle came as text. */

@@ -1,4 +1,4 @@
-import type { SignatureCheck } from '../crypto/signature.js';
+import { type SignatureCheck, verifyInPool } from '../crypto/signature.js';
 import { DEFAULT_LIMITS, type Limits } from '../encoding/limits.js';
 import { SECOND } from '../encoding/time.js';
 import type { Clock } from '../encoding/validity.js';
@@ -15,7 +15,7 @@ import type { Context, VerifyKind } from './kind.js';
 import { type AnyKind, KINDS, type VerifyResult } from './kinds.js';
 import { readOptions, type Settings } from './options.js';
 import { beginCall, checkSignature, endCall } from './scheduler.js';
-import { withSignatureCache } from './signature-cache.js';
+import { createSignatureCache } from './signature-cache.js';
 
 const DEFAULT_SKEW_SECONDS = 300;
 
@@ -31,7 +31,9 @@ async function load(kind: AnyKind): Promise<VerifyKind<unknown, VerifyResult>> {
 export class Engine {
   readonly caches = new NetworkCaches();
   readonly replay = new MemoryReplayStore();
-  readonly checkWithCache = withSignatureCache(checkSignature);
+  readonly #withCache = createSignatureCache();
+  readonly checkWithCache = this.#withCache(checkSignature);
+  readonly checkAsideWithCache = this.#withCache(verifyInPool);
 
   async verify(given: unknown, settings: Settings, isNested = false, allowance?: Allowance): Promise<VerifyResult> {
     const context = this.context(settings, isNested, allowance);
@@ -89,6 +91,10 @@ class Call implements Context<Settings> {
     this.checkSignature = settings.signatureCache ? engine.checkWithCache : checkSignature;
     this.limits = settings.limits ?? DEFAULT_LIMITS;
     this.network = new Network(engine.caches, settings, this.clock.now);
+  }
+
+  get checkSignatureAside(): SignatureCheck {
+    return this.settings.signatureCache ? this.#engine.checkAsideWithCache : verifyInPool;
   }
 
   get hasTrustOption(): boolean {

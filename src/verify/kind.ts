@@ -15,6 +15,8 @@ export interface Context<Settings = unknown> {
   readonly limits: Limits;
   readonly network: Network;
   readonly checkSignature: SignatureCheck;
+  /** The same check, always in the thread pool. It pays when this thread has signatures of its own to check meanwhile. */
+  readonly checkSignatureAside: SignatureCheck;
   /** Whether the caller gave the trust option of any kind. */
   readonly hasTrustOption: boolean;
   /** Whether this input is part of another, as evidence is of a manifest. */

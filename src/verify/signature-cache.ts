@@ -8,11 +8,12 @@ const CAPACITY = 10_000;
 
 /**
  * Remembers that a key made a signature over some bytes, which stays true for ever. Whether the key is still trusted,
- * and everything about time and policy, is decided around the check, and so anew on every call.
+ * and everything about time and policy, is decided around the check, and so anew on every call. The checks
+ * that one cache wraps share what it remembers.
  */
-export function withSignatureCache(check: SignatureCheck, capacity = CAPACITY): SignatureCheck {
+export function createSignatureCache(capacity = CAPACITY): (check: SignatureCheck) => SignatureCheck {
   const signers = new BoundedMap<string, Key['object']>(capacity);
-  return (algorithm, key, data, signature) => {
+  return (check) => (algorithm, key, data, signature) => {
     const id = `${algorithm} ${sha256Base64url(data)} ${toBase64(signature)}`;
     if (signers.get(id) === key.object && key.algorithms.includes(algorithm)) return true;
     const remember = (isValid: boolean): boolean => {

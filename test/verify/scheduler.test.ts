@@ -1,8 +1,10 @@
 import { expect, it } from 'vitest';
 import { importPublicKey } from '../../src/crypto/keys.js';
+import { createVerifier } from '../../src/exports/index.js';
 import { beginCall, checkSignature, endCall } from '../../src/verify/scheduler.js';
-import { signText } from '../support/bundle.js';
+import { bundleOf, seconds, signText, testIssuer } from '../support/bundle.js';
 import { keyPair } from '../support/keys.js';
+import { codes } from '../support/problems.js';
 
 const pair = keyPair();
 const check = ['ES256', importPublicKey(pair.jwk), Buffer.from('x'), signText('x', pair)];
@@ -20,4 +22,21 @@ it('checks inline but for a probe while one call runs, and in the pool while cal
   expect(await checksInPool(10)).toBe(10);
   endCall();
   expect(await checksInPool(10)).toBe(0);
+  endCall();
 });
+
+it.each([false, true])(
+  'a forged entry is refused on whichever thread checks it (cache: %s)',
+  async (signatureCache) => {
+    const [issuer, forger] = [testIssuer(), testIssuer()];
+    const verifier = createVerifier({ ...issuer.options, signatureCache });
+    const places = [0, 1, 2, 3];
+    for (const forged of places) {
+      const entries = places.map((at) => (at === forged ? forger : issuer).jws({ jti: `id-${at}`, iat: seconds() }));
+      const { attestations } = await verifier.verify(bundleOf(...entries));
+      expect(attestations.map(({ errors }) => codes(errors))).toEqual(
+        places.map((at) => (at === forged ? ['signature_invalid'] : [])),
+      );
+    }
+  },
+);

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { importPublicKey } from '../../src/crypto/keys.js';
 import { verifyInPool, verifySignature } from '../../src/crypto/signature.js';
 import { createVerifier } from '../../src/exports/index.js';
-import { withSignatureCache } from '../../src/verify/signature-cache.js';
+import { createSignatureCache } from '../../src/verify/signature-cache.js';
 import { bundleOf, MINUTE, NOW, seconds, signText, testIssuer } from '../support/bundle.js';
 import { keyPair } from '../support/keys.js';
 import { codes } from '../support/problems.js';
@@ -13,7 +13,7 @@ describe.each([verifySignature, verifyInPool])('the cache around %o', (real) => 
   const signed = (text) => ['RS256', key, Buffer.from(text), signText(text, pair)];
 
   function counting(capacity) {
-    const check = withSignatureCache((...args) => ++check.calls && real(...args), capacity);
+    const check = createSignatureCache(capacity)((...args) => ++check.calls && real(...args));
     check.calls = 0;
     return check;
   }

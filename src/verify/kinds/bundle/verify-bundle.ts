@@ -16,8 +16,16 @@ export async function verifyBundle(input: ObjectInput, context: Context<BundleSe
   context.allowance?.spend('bundle entries', entries.length);
   const directory = directoryOf(context);
   const signedText = signedTextFinder(input.text);
+  // Another core checks the first half of the signatures while this thread checks the rest.
+  const half = Math.floor(entries.length / 2);
   const checked = await Promise.all(
-    entries.map((entry, index) => verifyEntry(entry, index, directory, context, () => signedText(index))),
+    entries.map((entry, index) =>
+      verifyEntry(entry, index, directory, context, {
+        limits: context.limits,
+        checkSignature: index < half ? context.checkSignatureAside : context.checkSignature,
+        signedText: () => signedText(index),
+      }),
+    ),
   );
   const required = requiredTypesOf(context.settings);
   return context.settings.replay ? useUpIds(checked, required, context) : judge(checked, required);

@@ -9,6 +9,7 @@ import {
   openSeal,
   readSeal,
   type Seal,
+  type SealContext,
   type SignedContent,
   unverifiedClaims,
 } from '../../../bundle/signature.js';
@@ -40,16 +41,16 @@ export async function verifyEntry(
   index: number,
   directory: IssuerDirectory,
   context: Context<BundleSettings>,
-  signedText: () => string | undefined,
+  sealContext: SealContext,
 ): Promise<CheckedEntry> {
-  const { settings, limits, checkSignature } = context;
+  const { settings, limits } = context;
   let lifetime: Lifetime | undefined;
   try {
     const entry = readEntry(value);
     const signer = directory.signerOf(entry, settings.allowUnknownIssuers);
     const seal = readSeal(entry, limits);
     const found = await findKeys(entry, signer, seal, context);
-    const content = await openSeal(seal, found.keys, { limits, checkSignature, signedText });
+    const content = await openSeal(seal, found.keys, sealContext);
     const { claims } = content;
     if ('jws' in seal && entry.signed) checkCopy(entry.signed, claims);
     checkNotRelabelled(entry.type, signer, content, found.set);
