@@ -1,10 +1,11 @@
 // Bundles of four issuers, parsed, with cached keys and a different bundle for each call.
 import { verify as verifyBare } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { importJWK, jwtVerify } from 'jose';
 import { createBundle, signEntry } from '../../../dist/bundle.js';
 import { createVerifier } from '../../../dist/index.js';
-import { printFigure, printTimes, race } from './measure.mjs';
+import { mapValues, printFigure, printTimes, race } from './measure.mjs';
 import { bareCheck, claimsFor, fourIssuers } from './tokens.mjs';
 
 const IN_FLIGHT = 64;
@@ -32,6 +33,9 @@ function using(verifier) {
 
 const attestary = using(createVerifier(options));
 const jose = ({ tokens }) => Promise.all(tokens.map((token, at) => jwtVerify(token, joseKeys[at])));
+
+const verifyInPool = promisify(verifyBare);
+const pooled = ({ bare }) => Promise.all(bare.map((check) => verifyInPool(...check)));
 
 const alone = await race(
   {
@@ -62,10 +66,13 @@ const batch = [...inputs, ...inputs, ...inputs, ...inputs];
 const ARRIVALS = { 'started together': () => undefined, 'each started by an event, as in a server': setImmediate };
 
 for (const [manner, arrive] of Object.entries(ARRIVALS)) {
-  const times = await race({ attestary: underLoad(attestary, arrive), jose: underLoad(jose, arrive) }, [batch]);
-  printTimes(`${IN_FLIGHT} bundles in flight, ${manner}`, {
-    attestary: times.attestary / batch.length,
-    jose: times.jose / batch.length,
-  });
+  const contenders = { 'crypto.verify in the thread pool': pooled, attestary, jose };
+  const totals = await race(
+    mapValues(contenders, (check) => underLoad(check, arrive)),
+    [batch],
+  );
+  const times = mapValues(totals, (total) => total / batch.length);
+  printTimes(`${IN_FLIGHT} bundles in flight, ${manner}`, times);
   printFigure('throughput, attestary / jose', times.jose / times.attestary, { atLeast: 1.2 });
+  printFigure('throughput, bare checks / jose', times.jose / times['crypto.verify in the thread pool']);
 }

@@ -1,5 +1,8 @@
 /** Shared by the benchmarks. Figures are ratios within one run, because absolute times say more of the machine. */
 
+export const mapValues = (object, change) =>
+  Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value)]));
+
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /**
