@@ -7,6 +7,9 @@ const STRICT_UTF8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
 /** Exactly the text of signed bytes, a byte order mark included, or `undefined` when they are not UTF-8. */
 export function fromUtf8(bytes: Uint8Array): string | undefined {
+  const text = asBuffer(bytes).toString();
+  // Bytes that are not UTF-8 become U+FFFD. Only the slower decoder tells them from one that was written.
+  if (!text.includes('\ufffd')) return text;
   try {
     return STRICT_UTF8.decode(bytes);
   } catch {

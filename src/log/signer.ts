@@ -3,7 +3,7 @@
 import { HEADER } from '../cose/headers.js';
 import { type Sign1, type Sign1Extras, verifySign1 } from '../cose/sign1.js';
 import type { Key } from '../crypto/keys.js';
-import type { SignatureCheck } from '../crypto/signature.js';
+import type { Awaitable, SignatureCheck } from '../crypto/signature.js';
 import { toHex } from '../encoding/base-n.js';
 import type { Limits } from '../encoding/limits.js';
 import type { Jws } from '../jose/parse-jws.js';
@@ -54,7 +54,7 @@ export function refuseUnknownKey(kid: string | undefined): never {
   );
 }
 
-async function whoSigned(signers: Signer[], verify: (keys: Key[]) => Promise<Key>): Promise<Signer> {
+async function whoSigned(signers: Signer[], verify: (keys: Key[]) => Awaitable<Key>): Promise<Signer> {
   const key = await verify(signers.map((signer) => signer.key));
   return signers.find((signer) => signer.key === key) as Signer;
 }

@@ -5,7 +5,7 @@ import { type SignatureCheck, verifyInPool, verifySignature } from '../crypto/si
  * A call that is checked inline ends before a server can start the next, so a busy server looks idle. One check in
  * this many goes to the pool regardless: if calls are waiting they then overlap, and stay in the pool while they do.
  */
-const PROBE_INTERVAL = 128;
+const PROBE_INTERVAL = 256;
 
 let callsInFlight = 0;
 let checksAlone = 0;

@@ -17,7 +17,7 @@ async function checksInPool(count) {
 
 it('checks inline but for a probe while one call runs, and in the pool while calls overlap', async () => {
   beginCall();
-  expect(await checksInPool(256)).toBe(2);
+  expect(await checksInPool(512)).toBe(2);
   beginCall();
   expect(await checksInPool(10)).toBe(10);
   endCall();
