@@ -61,7 +61,7 @@ async function compare(file, key) {
   const text = readFileSync(file, 'utf8');
   const ours = (signatures) => async () => (await verify(text, { keys: { k1: key }, signatures })).valid;
   const contenders = { plain: () => plainLoop(text, key), all: ours('all'), last: ours('last') };
-  const times = await race(contenders, [text], { rounds: 7, warmUp: 1 });
+  const times = await race(contenders, [text], { rounds: 15, warmUp: 1 });
   const perRecord = Object.fromEntries(Object.entries(times).map(([name, time]) => [name, time / RACED]));
   printTimes(`An AIR of ${Math.round(text.length / RACED)} bytes, in a chain of ${RACED}`, perRecord);
   printFigure('times as fast as the plain loop', times.plain / times.all, { atLeast: 1.7 });

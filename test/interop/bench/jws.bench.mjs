@@ -9,7 +9,7 @@ import { bareCheck, claimsFor, signerFor } from './tokens.mjs';
 
 for (const alg of ['ES256', 'EdDSA']) {
   const { privateKey, publicKey, pem, jwk } = signerFor(alg);
-  const tokens = Array.from({ length: 1000 }, (_, index) =>
+  const tokens = Array.from({ length: 256 }, (_, index) =>
     signJws(claimsFor(index), { key: privateKey, kid: jwk.kid }),
   );
   const inputs = tokens.map((token) => ({ token, bare: bareCheck(token, alg, publicKey) }));
@@ -24,6 +24,7 @@ for (const alg of ['ES256', 'EdDSA']) {
       'fast-jwt': ({ token }) => fastJwt(token),
     },
     inputs,
+    { rounds: 61, warmUp: 12 },
   );
   printTimes(`One JWS, ${alg}`, times);
   printFigure('attestary / crypto.verify', times.attestary / times['crypto.verify'], { atMost: 1.1 });

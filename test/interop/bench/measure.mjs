@@ -6,11 +6,12 @@ export const mapValues = (object, change) =>
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 /**
- * Times each contender on every input, in alternating rounds so that a noisy moment hits all alike.
- * Gives the median microseconds for one input, by name. A contender that gives a falsy answer stops the run.
+ * Times each contender on every input, in alternating rounds. Gives the microseconds for one input, by name: the first
+ * contender's median, times the median ratio to it within a round, so that a machine whose speed drifts cancels out.
+ * A contender that gives a falsy answer stops the run.
  */
 export async function race(contenders, inputs, { rounds = 15, warmUp = 3 } = {}) {
-  const samples = Object.fromEntries(Object.keys(contenders).map((name) => [name, []]));
+  const samples = mapValues(contenders, () => []);
   for (let round = -warmUp; round < rounds; round++) {
     for (const [name, run] of Object.entries(contenders)) {
       const start = performance.now();
@@ -21,7 +22,8 @@ export async function race(contenders, inputs, { rounds = 15, warmUp = 3 } = {})
       if (round >= 0) samples[name].push(((performance.now() - start) * 1000) / inputs.length);
     }
   }
-  return Object.fromEntries(Object.entries(samples).map(([name, times]) => [name, median(times)]));
+  const [first] = Object.values(samples);
+  return mapValues(samples, (times) => median(first) * median(times.map((time, round) => time / first[round])));
 }
 
 export function printTimes(title, times, unit = 'µs') {
