@@ -16,8 +16,11 @@ const strangers = createVerifier({ now, fetch, allowUnknownIssuers: true });
 const padding = (index, length) => `${index}`.padEnd(length, 'a');
 
 async function heldMiB() {
-  await new Promise(setImmediate);
-  globalThis.gc();
+  // What one collection finds dead outside the heap is freed later, and counts as held until then.
+  for (let round = 0; round < 3; round++) {
+    await new Promise(setImmediate);
+    globalThis.gc();
+  }
   const { heapUsed, external } = process.memoryUsage();
   return (heapUsed + external) / MIB;
 }
