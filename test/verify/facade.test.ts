@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { createVerifier, verify } from '../../src/exports/index.js';
 import { MemoryReplayStore } from '../../src/store/memory-replay.js';
 import { bundleOf, seconds, testIssuer } from '../support/bundle.js';
@@ -55,6 +55,13 @@ describe('bad input', () => {
     const stream = new Readable({ read: () => stream.destroy(new Error('disk')) });
     expect((await verify(stream)).errors).toMatchObject([{ code: 'input_unavailable', retryable: true }]);
   });
+});
+
+it('reads a stream where a tracing or promise library has replaced the global Promise', async () => {
+  vi.stubGlobal('Promise', class extends Promise {});
+  onTestFinished(() => vi.unstubAllGlobals());
+  const stream = Readable.from([JSON.stringify(bundleOf(entry))]);
+  expect(await verify(stream, issuer.options)).toMatchObject({ kind: 'bundle', valid: true });
 });
 
 describe('a bad option', () => {
