@@ -2,7 +2,7 @@ import type { Limits } from '../encoding/limits.js';
 import { refuse } from '../problem/error.js';
 
 const ENTRIES_PER_PIECE = 8;
-const MAX_RDF_STEPS = 500_000;
+const MAX_RDF_STEPS = 200_000;
 
 type Cost = 'characters of documents' | 'bundle entries' | 'steps of RDF canonicalization';
 

@@ -29,6 +29,11 @@ describe('within the limits, there is an answer', () => {
   it.each(Object.keys(worst))('%s', async (name) => {
     expect((await run('child.mjs', ['worst', name])).codes).not.toContain('internal_error');
   });
+
+  it('a full list of ordinary credentials is read, not refused as too much work', async () => {
+    const { valid, codes } = await run('child.mjs', ['worst', '256 credentials of 50 blank nodes']);
+    expect({ valid, codes }).toEqual({ valid: true, codes: ['signature_invalid'] });
+  });
 });
 
 describe('memory does not grow with', () => {

@@ -82,5 +82,5 @@ export default {
   'tiny values in a manifest': (share) =>
     check(textWith({ ...sample, manifest: { ...sample.manifest, more: 'HERE' } }, tiny(share))),
   '256 bundles of 8 entries': (share) => withEvidence(many(share, () => wrongEntries(8))),
-  '256 credentials of 100 blank nodes': (share) => withEvidence(many(share, () => blankNodes(100))),
+  '256 credentials of 50 blank nodes': (share) => withEvidence(many(share, () => blankNodes(50))),
 };

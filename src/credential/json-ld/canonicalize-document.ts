@@ -27,8 +27,8 @@ export async function canonicalizeDocument(
       `The document has over ${MAX_VALUES} values, too many for RDFC. Sign it with a JCS suite.`,
     );
   }
-  const loaded = await loadContexts(document, source);
   spend?.(STEPS_PER_VALUE * values);
+  const loaded = await loadContexts(document, source);
   const used = [...loaded.values()].flatMap((found) => (Array.isArray(found) ? [] : [found]));
   const reading = new OneReading(new Vocabulary([...used, ...source.given()]));
   const quads = toRdf(document, new Contexts(loaded), { rdfDirection: 'i18n-datatype', inspector: reading });
