@@ -12,14 +12,18 @@ interface Budget {
 /**
  * Takes a caller's value as JSON, within the limits that text has. Checks run on the copy, so a getter or a later
  * mutation cannot show one value to a signature check and another to whoever reads the result. As in
- * `JSON.stringify`, `undefined` members are left out and a Date becomes text.
+ * `JSON.stringify`, `undefined` members are left out and a Date becomes text. `charge` is told how many values were
+ * read, also when the copy is refused.
  */
-export function copyJson(value: unknown, limits: Limits = DEFAULT_LIMITS): JsonValue {
+export function copyJson(value: unknown, limits = DEFAULT_LIMITS, charge?: (values: number) => void): JsonValue {
+  const budget = { limits, bytesLeft: limits.maxBytes, valuesLeft: maxValues(limits) };
   try {
-    return copy(value, 1, { limits, bytesLeft: limits.maxBytes, valuesLeft: maxValues(limits) });
+    return copy(value, 1, budget);
   } catch (error) {
     if (error instanceof AttestaryError) throw error;
     return refuse('malformed', `The input cannot be read as JSON: ${reasonOf(error)}.`);
+  } finally {
+    charge?.(maxValues(limits) - budget.valuesLeft);
   }
 }
 

@@ -10,6 +10,7 @@ import { untilAborted } from '../net/request.js';
 import { AttestaryError, problemsOf, refuse } from '../problem/error.js';
 import { couldNotCheck, type Problem, problem } from '../problem/problem.js';
 import { quote, reasonOf } from '../problem/quote.js';
+import type { Allowance } from './allowance.js';
 
 /** One object. Without `text` it is still the caller's own, and may hold anything: read it with {@link documentOf}. */
 export interface ObjectInput {
@@ -51,8 +52,9 @@ export function readInput(given: unknown, limits: Limits, signal?: AbortSignal):
 }
 
 /** The input as JSON data that is within the limits and that the caller can no longer change. */
-export function documentOf({ value, text }: ObjectInput, limits: Limits): JsonObject {
-  return (text === undefined ? copyJson(value, limits) : value) as JsonObject;
+export function documentOf({ value, text }: ObjectInput, limits: Limits, allowance?: Allowance): JsonObject {
+  if (text !== undefined) return value as JsonObject;
+  return (allowance ? allowance.copy(value) : copyJson(value, limits)) as JsonObject;
 }
 
 /** The characters of a document that came as text or bytes. A chain has no bound, and a parsed value no text. */

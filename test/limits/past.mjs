@@ -63,6 +63,8 @@ const issue = (claims) =>
     { key, cryptosuite: 'eddsa-jcs-2022', created: new Date(trust.now) },
   );
 
+const padded = (piece) => withEvidence(Array(100).fill({ ...piece, pad: Array(10_000).fill(0) }));
+
 export default {
   '16 MiB of text': () => check(`{"v":1,"attestations":[],"a":"${long()}"}`),
   '16 MiB of bytes': () => check(Buffer.alloc(16 * MIB, '{"a":[0,')),
@@ -95,6 +97,9 @@ export default {
   '256 bundles of 256 entries': () => withEvidence(Array(256).fill(wrongEntries(256))),
   '256 pieces of 4 MiB': () =>
     withEvidence(Array(256).fill(JSON.stringify(bundle([entry({ signed: { a: long(4e6) } })])))),
+  '100 parsed bundles of 10,000 values': () => padded(bundle([entry()])),
+  '100 parsed credentials of 10,000 values': () => padded(credential),
+  '100 parsed envelopes of 10,000 values': () => padded({ jws: token({}) }),
   '256 credentials of 5,000 blank nodes': () => withEvidence(Array(256).fill(blankNodes(5000))),
   '256 credentials that are each slow to label': () =>
     withEvidence(Array(256).fill(forged({ a: { '@list': times(100, () => 0) } }))),

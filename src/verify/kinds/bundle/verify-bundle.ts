@@ -12,7 +12,7 @@ import type { BundleSettings } from './settings.js';
 import { type CheckedEntry, refusedEntry, verifyEntry } from './verify-entry.js';
 
 export async function verifyBundle(input: ObjectInput, context: Context<BundleSettings>): Promise<BundleResult> {
-  const entries = entriesOf(documentOf(input, context.limits), context.limits);
+  const entries = entriesOf(documentOf(input, context.limits, context.allowance), context.limits);
   context.allowance?.spend('bundle entries', entries.length);
   const directory = directoryOf(context);
   const signedText = signedTextFinder(input.text);

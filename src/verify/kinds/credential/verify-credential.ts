@@ -21,7 +21,8 @@ export async function verifyCredential(
   context: CredentialContext,
 ): Promise<CredentialResult> {
   const { credentialIssuers = new Map(), subject, minimumProfile, replay } = context.settings;
-  const secured = readSecured(input.form === 'token' ? input.token : documentOf(input, context.limits), context.limits);
+  const { limits, allowance } = context;
+  const secured = readSecured(input.form === 'token' ? input.token : documentOf(input, limits, allowance), limits);
   checkAccredited(secured.credential, credentialIssuers);
 
   const resolver = new Resolver(context);

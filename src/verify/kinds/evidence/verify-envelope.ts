@@ -33,7 +33,7 @@ export async function checkEnvelope(
   context: EvidenceContext,
 ): Promise<CheckedEvidence> {
   const { settings, clock, limits, network, checkSignature } = context;
-  const body = input.form === 'token' ? { jws: input.token } : documentOf(input, limits);
+  const body = input.form === 'token' ? { jws: input.token } : documentOf(input, limits, context.allowance);
   const checked = await verifyEvidence(body, {
     providers: settings.providers ?? [],
     clock,

@@ -3,7 +3,6 @@
 import { isDelegation } from '../../../../credential/data-model.js';
 import { parseSecured, readSecured } from '../../../../credential/secured.js';
 import { isObject, type JsonValue } from '../../../../encoding/json.js';
-import { copyJson } from '../../../../encoding/json-copy.js';
 import type { Limits } from '../../../../encoding/limits.js';
 import { decodeText } from '../../../../encoding/text.js';
 import type { SealedEvent } from '../../../../log/types.js';
@@ -39,9 +38,7 @@ export function findDelegations(pieces: readonly Piece[], { limits }: ManifestCo
 function delegationIn(input: unknown, limits: Limits, allowance: Allowance): JsonValue | undefined {
   const isText = typeof input === 'string' || input instanceof Uint8Array;
   if (isText ? input.length > limits.maxBytes : !isObject(input) || input.type === undefined) return undefined;
-  const document = isText
-    ? parseSecured(typeof input === 'string' ? input : decodeText(input))
-    : copyJson(input, limits);
+  const document = isText ? parseSecured(typeof input === 'string' ? input : decodeText(input)) : allowance.copy(input);
   if (isText && isObject(document)) allowance.spend('characters of documents', input.length);
   const isPlain = isObject(document) && isDelegation(document);
   return isPlain || isDelegation(readSecured(document, limits).credential) ? document : undefined;
