@@ -44,7 +44,7 @@ export class Engine {
       settings.signal?.throwIfAborted();
       allowance?.check();
       const reading = readInput(given, context.limits, settings.signal);
-      input = 'form' in reading ? reading : await reading;
+      input = 'then' in reading ? await reading : reading;
       allowance?.spend('characters of documents', lengthOfDocument(input));
       kind = chooseKind(input, settings);
       checkPolicies(kind, settings);

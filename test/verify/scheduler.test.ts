@@ -1,8 +1,8 @@
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished } from 'vitest';
 import { importPublicKey } from '../../src/crypto/keys.js';
 import { createVerifier } from '../../src/exports/index.js';
 import { beginCall, checkSignature, endCall } from '../../src/verify/scheduler.js';
-import { bundleOf, seconds, signText, testIssuer } from '../support/bundle.js';
+import { bundleOf, seconds, signText, signToken, testIssuer } from '../support/bundle.js';
 import { keyPair } from '../support/keys.js';
 import { codes } from '../support/problems.js';
 
@@ -40,3 +40,14 @@ it.each([false, true])(
     }
   },
 );
+
+it('waits for a check in the pool even where every object inherits the members of a key', async () => {
+  const verifier = createVerifier({ keys: pair.jwk });
+  const forged = signToken({}, keyPair());
+  for (const name of Object.keys(check[1])) {
+    Object.defineProperty(Object.prototype, name, { configurable: true, writable: true });
+    onTestFinished(() => delete Object.prototype[name]);
+  }
+  const results = await Promise.all([forged, forged].map((token) => verifier.verify(token)));
+  expect(results.map(({ errors }) => codes(errors))).toEqual([['signature_invalid'], ['signature_invalid']]);
+});

@@ -20,7 +20,7 @@ export async function verifyToken({ token }: TokenInput, context: Context): Prom
   if (!keys) refuse('issuer_untrusted', 'No key is trusted for a JWS. Pass the public key of its signer in keys.');
   const candidates = requireKeys(keys, jws.header.kid, jws.algorithm, 'the keys option');
   const signer = verifyJwsSignature(jws, candidates, context.checkSignature);
-  const key = 'object' in signer ? signer : await signer;
+  const key = 'then' in signer ? await signer : signer;
 
   const hasClaims = opensAnObject(jws.payload);
   const claims = hasClaims ? jwsClaims(jws, context.limits) : {};
