@@ -15,7 +15,11 @@ interface Budget {
  * `JSON.stringify`, `undefined` members are left out and a Date becomes text. `charge` is told how many values were
  * read, also when the copy is refused.
  */
-export function copyJson(value: unknown, limits = DEFAULT_LIMITS, charge?: (values: number) => void): JsonValue {
+export function copyJson(
+  value: unknown,
+  limits: Limits = DEFAULT_LIMITS,
+  charge?: (values: number) => void,
+): JsonValue {
   const budget = { limits, bytesLeft: limits.maxBytes, valuesLeft: maxValues(limits) };
   try {
     return copy(value, 1, budget);

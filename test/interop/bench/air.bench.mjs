@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url';
 import canonicalize from 'canonicalize';
 import { createRecorder } from '../../../dist/air.js';
 import { verify } from '../../../dist/index.js';
-import { printFigure, printTimes, race } from './measure.mjs';
+import { mapValues, printFigure, printTimes, race } from './measure.mjs';
 
 const RECORDS = Number(process.env.AIR_RECORDS ?? 50_000);
 const SHORT = Math.ceil(RECORDS / 10);
@@ -62,7 +62,7 @@ async function compare(file, key) {
   const ours = (signatures) => async () => (await verify(text, { keys: { k1: key }, signatures })).valid;
   const contenders = { plain: () => plainLoop(text, key), all: ours('all'), last: ours('last') };
   const times = await race(contenders, [text], { rounds: 15, warmUp: 1 });
-  const perRecord = Object.fromEntries(Object.entries(times).map(([name, time]) => [name, time / RACED]));
+  const perRecord = mapValues(times, (time) => time / RACED);
   printTimes(`An AIR of ${Math.round(text.length / RACED)} bytes, in a chain of ${RACED}`, perRecord);
   printFigure('times as fast as the plain loop', times.plain / times.all, { atLeast: 1.7 });
   printFigure("with signatures: 'last'", times.plain / times.last, { atLeast: 5 });

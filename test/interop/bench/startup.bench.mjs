@@ -1,7 +1,7 @@
 // A whole process: start, import, and verify one bundle of four with keys that are at hand.
 import { spawnSync } from 'node:child_process';
 import { createBundle, signEntry } from '../../../dist/bundle.js';
-import { printFigure, printTimes, race } from './measure.mjs';
+import { mapValues, printFigure, printTimes, race } from './measure.mjs';
 import { claimsFor, fourIssuers } from './tokens.mjs';
 
 const signers = fourIssuers();
@@ -25,12 +25,12 @@ const data = `const bundle = ${JSON.stringify(bundle)}, options = ${JSON.stringi
 const start = (program) => () =>
   spawnSync(process.execPath, ['--input-type=module', '--eval', data + program], { cwd: new URL('.', import.meta.url) })
     .status === 0;
-const contenders = Object.fromEntries(Object.entries(PROGRAMS).map(([name, program]) => [name, start(program)]));
+const contenders = mapValues(PROGRAMS, start);
 
 const times = await race(contenders, [undefined], { rounds: 41 });
 printTimes(
   'Process start, import and first bundle',
-  Object.fromEntries(Object.entries(times).map(([name, time]) => [name, time / 1000])),
+  mapValues(times, (time) => time / 1000),
   'ms',
 );
 printFigure('attestary / jose', times.attestary / times.jose, { atMost: 1 });
